@@ -1,0 +1,37 @@
+"""Inputs that benchmarks and tests share."""
+
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+REFERENCE = Path(os.environ.get("WAKEJAX_REFERENCE", Path(__file__).parents[2] / "shared"))
+
+
+class Curves(NamedTuple):
+    """The arguments of `wakejax.Turbine`, in a form that every peer can be built from."""
+
+    diameter: float
+    hub_height: float
+    wind_speed: np.ndarray
+    power_mw: np.ndarray
+    ct: np.ndarray
+
+
+def generic_curves(diameter=110.0, hub_height=80.0, rated_mw=3.0):
+    """A synthetic turbine, tabulated from calm to past cut-out so that no tool extrapolates."""
+    speed = np.r_[0, np.arange(2.5, 25.1, 0.5), 25.5, 40]
+    unlimited = 0.45 * 0.5 * 1.225 * np.pi * (diameter / 2) ** 2 * np.maximum(speed, 1) ** 3 / 1e6
+    power = (unlimited**-12 + rated_mw**-12) ** (-1 / 12)
+    runs = (speed >= 3) & (speed <= 25)
+    return Curves(
+        diameter, hub_height, speed, power * runs, 0.8 * (power / unlimited) ** 1.12 * runs
+    )
+
+
+def jittered_grid(count, pitch, rng, jitter=0.25):
+    """Turbines near the points of a square grid, as x and y."""
+    side = int(np.ceil(np.sqrt(count)))
+    cells = np.mgrid[:side, :side].reshape(2, -1)[:, rng.permutation(side**2)[:count]]
+    return pitch * (cells + rng.uniform(-jitter, jitter, cells.shape))

@@ -1,0 +1,36 @@
+"""Settings for all tests, the docstring examples included."""
+
+import os
+from pathlib import Path
+
+import hypothesis
+import jax
+import pytest
+
+from benchmarks.inputs import REFERENCE
+
+# Compiling takes most of the tests' time. The commands that they start share this cache.
+CACHE = str(Path(__file__).parent / ".pytest_cache" / "compiled")
+os.environ["JAX_COMPILATION_CACHE_DIR"] = CACHE
+jax.config.update("jax_compilation_cache_dir", CACHE)
+jax.config.update("jax_numpy_rank_promotion", "raise")
+# Keeps the commands that run in this process from choosing its devices.
+os.environ["JAX_NUM_CPU_DEVICES"] = "1"
+
+hypothesis.settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=60, database=None
+)
+hypothesis.settings.load_profile("seeded")
+
+
+@pytest.fixture
+def float64():
+    with jax.enable_x64():
+        yield
+
+
+@pytest.fixture(scope="session")
+def reference():
+    if not (REFERENCE / "cases").is_dir():
+        pytest.skip(f"The reference data may not be redistributed, and are not in {REFERENCE}")
+    return REFERENCE

@@ -1,0 +1,1 @@
+"""From undisturbed wind to each turbine's speed, turbulence and power."""

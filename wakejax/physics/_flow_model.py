@@ -1,0 +1,50 @@
+"""The seam between a farm in the wind and whatever predicts its wakes."""
+
+import abc
+from typing import NamedTuple
+
+import equinox as eqx
+import jax.numpy as jnp
+from jaxtyping import Array, Bool, Float
+
+from wakejax.plant._farm import Farm
+
+# The cases lie on the last axes, where they fill the SIMD lanes. Cases in one column share a
+# direction, and so their geometry. An axis of length one holds a value common to all.
+PerTurbine = Float[Array, "#turbine #speed #direction"]
+
+
+class Batch(NamedTuple):
+    """As many wind cases as are solved at once."""
+
+    direction: Float[Array, "1 1 direction"]
+    speed: PerTurbine
+    """Undisturbed, at each turbine's hub."""
+    ti: PerTurbine
+    running: Bool[Array, "#turbine #speed #direction"]
+
+
+class FlowModel(eqx.Module):
+    """Anything that gives the wind at each turbine. `simulate` batches the cases for it."""
+
+    @abc.abstractmethod
+    def solve(self, farm: Farm, batch: Batch) -> tuple[PerTurbine, PerTurbine]:
+        """Each turbine's waked speed and turbulence intensity."""
+
+    def floats_per_turbine(self, farm: Farm) -> int:
+        """About how many numbers a gradient keeps for one turbine in one case."""
+        return 24
+
+
+class NoWakes(FlowModel):
+    """The power curve alone."""
+
+    def solve(self, farm: Farm, batch: Batch) -> tuple[PerTurbine, PerTurbine]:
+        return batch.speed, batch.ti
+
+
+def wind_axes(x: Array, y: Array, direction: Array) -> tuple[Array, Array]:
+    """Coordinates along the wind and to its left. Centre `x` and `y` first."""
+    angle = jnp.deg2rad(direction % 360)
+    sin, cos = jnp.sin(angle), jnp.cos(angle)
+    return -x * sin - y * cos, x * cos - y * sin

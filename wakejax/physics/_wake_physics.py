@@ -1,0 +1,99 @@
+"""The parts of a wake model, put together for one source and the rotors behind it."""
+
+from typing import NamedTuple
+
+import equinox as eqx
+import jax.numpy as jnp
+from jaxtyping import Array
+
+from wakejax._numerics import at_least, sqrt
+from wakejax.physics._deficit import Deficit
+from wakejax.physics._pair import Offset, Source
+from wakejax.physics._rotor import RotorAverage, overlap
+from wakejax.physics._superposition import Superposition
+from wakejax.physics._turbulence import Turbulence
+from wakejax.plant._curve import Curve
+from wakejax.plant._farm import look_up
+
+# Nearer than this along the wind, two turbines are abreast whatever rounding says.
+_ABREAST = 0.01  # m
+
+
+class Discs(NamedTuple):
+    """Where rotors are, in the wind's axes."""
+
+    along: Array
+    across: Array
+    height: Array | None
+    """None where all hubs are level."""
+    diameter: Array
+
+
+class Rotors(NamedTuple):
+    """All that is known of the turbines before any wake is."""
+
+    discs: Discs
+    free_speed: Array
+    ambient_ti: Array
+    types: Array
+    running: Array
+
+
+class Wakes(NamedTuple):
+    """What the wakes bring to each rotor."""
+
+    deficit: Array
+    """Combined superposition terms."""
+    turbulence: Array
+    """The largest added turbulence intensity."""
+
+
+class Caster(NamedTuple):
+    """A turbine whose own inflow is settled, so that its wake is known."""
+
+    disc: Discs
+    free_speed: Array
+    source: Source
+
+
+class WakePhysics(eqx.Module):
+    deficit: Deficit
+    superposition: Superposition
+    rotor: RotorAverage
+    turbulence: Turbulence | None
+    thrust_curves: tuple[Curve, ...]
+
+    def speed(self, free_speed: Array, combined_terms: Array) -> Array:
+        return at_least(free_speed - self.superposition.deficit(combined_terms), 0.0)
+
+    def ti(self, ambient_ti: Array, added: Array) -> Array:
+        return sqrt(ambient_ti**2 + added**2)
+
+    def caster(self, rotors: Rotors, wakes: Wakes) -> Caster:
+        speed = self.speed(rotors.free_speed, wakes.deficit)
+        ct = jnp.where(rotors.running, look_up(self.thrust_curves, rotors.types, speed), 0)
+        ti = self.ti(rotors.ambient_ti, wakes.turbulence)
+        source = Source(rotors.discs.diameter, ct, ti, rotors.ambient_ti)
+        return Caster(rotors.discs, rotors.free_speed, source)
+
+    def deficit_term(self, caster: Caster, targets: Discs) -> Array:
+        offset, reached = _offset(caster, targets)
+        share = self.rotor(self.deficit, caster.source, offset, targets.diameter)
+        return jnp.where(reached, self.superposition.term(caster.free_speed * share), 0)
+
+    def added_turbulence(self, caster: Caster, targets: Discs) -> Array:
+        assert self.turbulence is not None
+        offset, reached = _offset(caster, targets)
+        radius = self.deficit.radius(caster.source, offset.downwind)
+        share = overlap(radius, targets.diameter / 2, offset.radial)
+        return jnp.where(reached, share * self.turbulence(caster.source, offset.downwind), 0)
+
+
+def _offset(caster: Caster, targets: Discs) -> tuple[Offset, Array]:
+    """The targets' offsets, made harmless where the wake does not reach, and where it does."""
+    disc = caster.disc
+    downwind = targets.along - disc.along
+    level = targets.height is None or disc.height is None
+    vertical = None if level else targets.height - disc.height  # type: ignore[operator]
+    offset = Offset(at_least(downwind, _ABREAST), targets.across - disc.across, vertical)
+    return offset, (downwind > _ABREAST) & (caster.source.ct > 0)

@@ -1,0 +1,1 @@
+"""What stands in the sea: turbines, farms, and where they may go."""

@@ -1,0 +1,140 @@
+"""Turbines at positions."""
+
+from collections.abc import Sequence
+
+import equinox as eqx
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, Float, Int
+
+from wakejax._checks import Numbers, as_floats, check_range, known_values
+from wakejax._errors import InputError
+from wakejax.plant._curve import Curve
+from wakejax.plant._turbine import Turbine
+
+MAX_TURBINES = 5000
+_COINCIDENT = 1e-3  # m
+_ORIGIN_GRID = 10_000.0  # m
+_NEAR_ZERO = 30_000.0  # m; float32 resolves 2 mm out to here
+
+
+class Farm(eqx.Module):
+    """Turbines at `x` metres east and `y` metres north.
+
+    For a mixed farm, pass a list of turbines and each position's index into it as `types`.
+    `hub_height` overrides the types' own heights, position by position.
+
+    Far-off coordinates such as UTM, given as lists or NumPy arrays, keep their precision: the
+    attributes `x` and `y` are then measured from `origin`, which is otherwise (0, 0).
+    """
+
+    turbines: tuple[Turbine, ...]
+    x: Float[Array, " turbine"]
+    y: Float[Array, " turbine"]
+    # These two hold one entry when it is the same for all, which spares the solver work.
+    types: Int[Array, " #turbine"]
+    hub_height: Float[Array, " #turbine"]
+    origin: tuple[float, float] = eqx.field(static=True)
+
+    def __init__(
+        self,
+        turbine: Turbine | Sequence[Turbine],
+        x: Numbers,
+        y: Numbers,
+        *,
+        types: Numbers | None = None,
+        hub_height: Numbers | None = None,
+    ) -> None:
+        self.turbines = (turbine,) if isinstance(turbine, Turbine) else tuple(turbine)
+        count = _count_positions(x, y)
+        known_x, known_y = known_values(x), known_values(y)
+        self.origin = (0.0, 0.0)
+        if known_x is not None and known_y is not None:
+            check_distinct(known_x, known_y)
+            self.origin = local_origin(known_x, known_y)
+            x, y = known_x - self.origin[0], known_y - self.origin[1]
+        self.x, self.y = as_floats(x), as_floats(y)
+
+        if types is None and len(self.turbines) > 1:
+            raise InputError("With several turbine types, give each position's index as `types`.")
+        self.types = jnp.zeros(1, jnp.int32)
+        if types is not None:
+            check_range("types", types, 0, len(self.turbines) - 1)
+            self.types = _per_turbine("types", types, count).astype(jnp.int32)
+        if hub_height is None:
+            self.hub_height = jnp.stack([t.hub_height for t in self.turbines])[self.types]
+        else:
+            check_range("hub_height", hub_height, 0.01, 1000, "Give it in metres.")
+            self.hub_height = _per_turbine("hub_height", hub_height, count)
+
+    @property
+    def size(self) -> int:
+        return self.x.shape[-1]
+
+    @property
+    def diameter(self) -> Float[Array, " #turbine"]:
+        return jnp.stack([t.diameter for t in self.turbines])[self.types]
+
+    @property
+    def capacity_mw(self) -> Float[Array, ""]:
+        rated = jnp.stack([t.rated_power_mw for t in self.turbines])[self.types]
+        return rated.mean() * self.size
+
+    def moved(self, x: Numbers, y: Numbers) -> "Farm":
+        """The same turbines at other positions, measured from `origin`."""
+        return eqx.tree_at(lambda farm: (farm.x, farm.y), self, (as_floats(x), as_floats(y)))
+
+
+def look_up(curves: Sequence[Curve], types: Array, speed: Array) -> Array:
+    """Each turbine's own curve at its speed."""
+    value = curves[0](speed)
+    for index, curve in enumerate(curves[1:], start=1):
+        value = jnp.where(types == index, curve(speed), value)
+    return value
+
+
+def local_origin(x: np.ndarray, y: np.ndarray) -> tuple[float, float]:
+    """A round point near the positions, from which float32 resolves them."""
+    if max(np.abs(x).max(), np.abs(y).max()) < _NEAR_ZERO:
+        return (0.0, 0.0)
+    east, north = (np.round(v.mean() / _ORIGIN_GRID) * _ORIGIN_GRID for v in (x, y))
+    return (float(east), float(north))
+
+
+def check_distinct(x: np.ndarray, y: np.ndarray, names: Sequence[str] | None = None) -> None:
+    """Refuse turbines that stand on the same spot, by name or else by index."""
+    from scipy.spatial import KDTree  # noqa: PLC0415 (slow to import)
+
+    pairs = sorted(KDTree(np.column_stack([x, y])).query_pairs(_COINCIDENT))
+    if pairs:
+        names = names or [str(index) for index in range(len(x))]
+        listed = "; ".join(
+            f"{names[i]} and {names[j]} at ({x[i]:.10g}, {y[i]:.10g})" for i, j in pairs[:5]
+        )
+        more = f"; and {len(pairs) - 5} more pairs" if len(pairs) > 5 else ""
+        raise InputError(f"Turbines coincide: {listed}{more}. Remove or move one of each pair.")
+
+
+def check_size(count: int) -> None:
+    if not 1 <= count <= MAX_TURBINES:
+        raise InputError(f"A farm holds 1 to {MAX_TURBINES:,} turbines, not {count:,}.")
+
+
+def _count_positions(x: Numbers, y: Numbers) -> int:
+    shape_x, shape_y = as_floats(x).shape, as_floats(y).shape
+    if shape_x != shape_y or len(shape_x) != 1:
+        raise InputError(
+            f"x and y must be lists of one length, but their shapes are {shape_x} and {shape_y}. "
+            "Use jax.vmap for several layouts."
+        )
+    check_size(shape_x[0])
+    check_range("x", x)
+    check_range("y", y)
+    return shape_x[0]
+
+
+def _per_turbine(name: str, values: Numbers, count: int) -> Array:
+    array = jnp.atleast_1d(as_floats(values))
+    if array.shape not in {(1,), (count,)}:
+        raise InputError(f"{name} needs one entry or {count}, but has shape {array.shape}.")
+    return array

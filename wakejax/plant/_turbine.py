@@ -1,0 +1,95 @@
+"""Turbine types."""
+
+import equinox as eqx
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, ArrayLike, Float
+
+from wakejax._checks import Numbers, as_floats, check_range, known_values
+from wakejax._errors import InputError
+from wakejax.plant._curve import Curve
+
+_FASTEST_WIND = 1000.0  # m/s: stands for "at every speed"
+
+
+class Turbine(eqx.Module):
+    """A turbine type with tabulated curves, linear between the points and zero outside them.
+
+    `power_mw` and `ct` are then functions of wind speed:
+
+    >>> import wakejax as wj
+    >>> turbine = wj.Turbine(112, 71, wind_speed=[3, 13, 25], power_mw=[0, 3, 3], ct=[0.8, 0.4, 0])
+    >>> print(f"{turbine.power_mw(8.0):.2f}")
+    1.50
+    """
+
+    diameter: Float[Array, ""]
+    hub_height: Float[Array, ""]
+    rated_power_mw: Float[Array, ""]
+    power_mw: Curve
+    ct: Curve
+
+    def __init__(
+        self,
+        diameter: ArrayLike,
+        hub_height: ArrayLike,
+        wind_speed: Numbers,
+        power_mw: Numbers,
+        ct: Numbers,
+    ) -> None:
+        shapes = [as_floats(column).shape for column in (wind_speed, power_mw, ct)]
+        if len(set(shapes)) > 1 or len(shapes[0]) != 1 or shapes[0][0] < 2:
+            raise InputError(
+                "wind_speed, power_mw and ct must be lists of one length, at least 2, "
+                f"but their shapes are {shapes}."
+            )
+        check_range("wind_speed", wind_speed, 0, _FASTEST_WIND)
+        speeds = known_values(wind_speed)
+        if speeds is not None and (stuck := speeds[1:][np.diff(speeds) <= 0]).size:
+            raise InputError(
+                f"wind_speed must rise from point to point, but does not at {stuck[0]:g} m/s. "
+                "Sort the curve, and write a step as two close speeds."
+            )
+        self._set_size(diameter, hub_height, power_mw, ct)
+        self.power_mw = Curve.through(wind_speed, power_mw)
+        self.ct = Curve.through(wind_speed, ct)
+
+    def _set_size(
+        self, diameter: ArrayLike, hub_height: ArrayLike, power_mw: Numbers, ct: Numbers
+    ) -> None:
+        check_range("diameter", diameter, 0.01, 1000, "Give it in metres.")
+        check_range("hub_height", hub_height, 0.01, 1000, "Give it in metres.")
+        check_range("power_mw", power_mw, -1, 100, "Give power in MW, not in kW or W.")
+        check_range("ct", ct, 0, 3, "Give the thrust coefficient as a fraction.")
+        self.diameter = as_floats(diameter)
+        self.hub_height = as_floats(hub_height)
+        self.rated_power_mw = jnp.max(as_floats(power_mw))
+
+
+class CubicTurbine(Turbine):
+    """The idealised turbine of IEA Wind Task 37.
+
+    Power is cubic in (u - cut_in) / (rated_speed - cut_in), and `ct` holds at every speed.
+    """
+
+    def __init__(
+        self,
+        diameter: float,
+        hub_height: float,
+        rated_power_mw: float,
+        cut_in: float,
+        rated_speed: float,
+        cut_out: float,
+        ct: float,
+    ) -> None:
+        if not 0 <= cut_in < rated_speed < cut_out:
+            raise InputError(
+                "The speeds must rise from cut_in to rated_speed to cut_out, "
+                f"but are {cut_in:g}, {rated_speed:g} and {cut_out:g} m/s."
+            )
+        self._set_size(diameter, hub_height, rated_power_mw, ct)
+        cubic = rated_power_mw / (rated_speed - cut_in) ** 3
+        self.power_mw = Curve(
+            [cut_in, rated_speed, cut_out], [[0, rated_power_mw], [0, 0], [0, 0], [cubic, 0]]
+        )
+        self.ct = Curve([0, _FASTEST_WIND], [[ct]])

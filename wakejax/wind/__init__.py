@@ -1,0 +1,1 @@
+"""The undisturbed wind: cases, climates and forecast errors."""

@@ -1,0 +1,130 @@
+"""Wind cases with the time that each stands for."""
+
+import equinox as eqx
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, ArrayLike, Float
+
+from wakejax._checks import Numbers, as_floats, check_range
+from wakejax._errors import InputError, warn
+from wakejax.wind._inflow import Inflow
+
+HOURS_A_YEAR = 8760.0
+
+_WEIBULL_DIRECTIONS = np.arange(360.0)
+_WEIBULL_SPEEDS = np.arange(1.0, 31.0)
+
+
+class Climate(eqx.Module):
+    """The wind over a period: `hours` for each case of `inflow`, out of `period_hours`.
+
+    For a time series, give the length of a step as `hours`. For a year described by
+    probabilities, use `from_rose` or `from_weibull`.
+    """
+
+    inflow: Inflow
+    hours: Float[Array, "*case"]
+    period_hours: Float[Array, ""]
+
+    def __init__(
+        self, inflow: Inflow, hours: Numbers = 1.0, period_hours: ArrayLike | None = None
+    ) -> None:
+        check_range("hours", hours, 0)
+        self.inflow = inflow
+        try:
+            self.hours = jnp.broadcast_to(as_floats(hours), inflow.shape)
+        except ValueError:
+            raise InputError(f"hours must broadcast to the inflow's {inflow.shape}.") from None
+        self.period_hours = self.hours.sum() if period_hours is None else as_floats(period_hours)
+
+    @classmethod
+    def from_rose(cls, inflow: Inflow, probability: Numbers) -> "Climate":
+        """A year in which each case of `inflow` has a probability.
+
+        Probabilities that sum to within 1 % of one are used as given; others are rescaled.
+        """
+        weights = _probabilities(probability)
+        if weights.size != np.prod(inflow.shape):
+            raise InputError(
+                f"A rose needs a probability for each case: {inflow.shape}, not {weights.shape}."
+            )
+        if len(inflow.shape) == 1:
+            inflow, weights = _as_table(inflow, weights.ravel())
+        return cls(inflow, weights.reshape(inflow.shape) * HOURS_A_YEAR, HOURS_A_YEAR)
+
+    @classmethod
+    def from_weibull(
+        cls,
+        direction: Numbers,
+        probability: Numbers,
+        scale: Numbers,
+        shape: Numbers,
+        ti: Numbers,
+        *,
+        height: float | None = None,
+        shear: float = 0.0,
+    ) -> "Climate":
+        """A year from Weibull sectors centred on `direction`, in bins of 1° and 1 m/s.
+
+        `scale` is A in m/s and `shape` is k. Sector values are interpolated round the circle.
+        """
+        check_range("The Weibull scale", scale, 0.1, 50, "Give A in m/s.")
+        check_range("The Weibull shape", shape, 0.5, 20, "Are A and k swapped?")
+        centres = np.atleast_1d(np.asarray(direction, float)) % 360
+        if len(np.unique(centres)) < len(centres):
+            raise InputError("Two sectors share a direction. List north once, as 0 or 360.")
+
+        def around(values: Numbers) -> np.ndarray:
+            if np.size(np.asarray(values)) not in {1, len(centres)}:
+                raise InputError(f"Give one value for each of the {len(centres)} sectors.")
+            by_sector = np.broadcast_to(np.asarray(values, float), centres.shape)
+            return np.interp(_WEIBULL_DIRECTIONS, centres, by_sector, period=360)[:, None]
+
+        weights = _probabilities(probability)
+        by_direction = around(weights / _sector_widths(centres))
+        by_direction *= weights.sum() / by_direction.sum()
+        edges = np.append(_WEIBULL_SPEEDS - 0.5, _WEIBULL_SPEEDS[-1] + 0.5)
+        by_speed = -np.diff(np.exp(-((edges / around(scale)) ** around(shape))), axis=1)
+        inflow = Inflow(
+            _WEIBULL_SPEEDS, _WEIBULL_DIRECTIONS[:, None], around(ti), height=height, shear=shear
+        )
+        return cls(inflow, by_direction * by_speed * HOURS_A_YEAR, HOURS_A_YEAR)
+
+    @property
+    def per_year(self) -> Array:
+        """The factor that scales a total over the period to a year."""
+        return HOURS_A_YEAR / self.period_hours
+
+
+def _probabilities(values: Numbers) -> np.ndarray:
+    check_range("probability", values, 0)
+    weights = np.atleast_1d(np.asarray(values, float))
+    total = weights.sum()
+    if total == 0:
+        raise InputError("The probabilities are all zero. Give at least one case a weight.")
+    if abs(total - 1) <= 0.01:
+        return weights
+    warn(f"The probabilities sum to {total:.6g}, so they were rescaled to sum to one.")
+    return weights / total
+
+
+def _sector_widths(centres: np.ndarray) -> np.ndarray:
+    order = np.argsort(centres)
+    gaps = np.diff(centres[order], append=centres[order[0]] + 360)
+    return ((gaps + np.roll(gaps, 1)) / 2)[np.argsort(order)]
+
+
+def _as_table(inflow: Inflow, weights: np.ndarray) -> tuple[Inflow, np.ndarray]:
+    """A list of bins as directions by speeds, which solves faster, if it fills that table."""
+    flat = inflow.flat()
+    directions, row = np.unique(np.asarray(flat.direction), return_inverse=True)
+    speeds, column = np.unique(np.asarray(flat.speed), return_inverse=True)
+    cell = row * len(speeds) + column
+    shape = (len(directions), len(speeds))
+    if len(weights) != shape[0] * shape[1] or len(np.unique(cell)) < len(cell):
+        return inflow, weights
+    order = np.argsort(cell)
+    table = inflow.with_cases(
+        as_floats(speeds), as_floats(directions)[:, None], flat.ti[order].reshape(shape)
+    )
+    return table, weights[order]

@@ -1,0 +1,30 @@
+"""Seeded synthetic weather, of the kind found over the southern North Sea."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import signal, stats
+
+
+class Weather(NamedTuple):
+    speed: np.ndarray
+    direction: np.ndarray
+
+
+def persistent_noise(rng: np.random.Generator, hours: int, memory_hours: float) -> np.ndarray:
+    """A stationary standard normal series whose autocorrelation is exp(-lag / memory_hours)."""
+    kept = np.exp(-1 / memory_hours)
+    shocks = rng.standard_normal(hours)
+    shocks[1:] *= np.sqrt(1 - kept**2)
+    return signal.lfilter([1.0], [1.0, -kept], shocks)
+
+
+def synthetic_weather(rng: np.random.Generator, hours: int) -> Weather:
+    """Hourly wind at 100 m from 1 January: Weibull speeds, strongest from the south-west."""
+    east = 0.55 + persistent_noise(rng, hours, 40)
+    north = 0.40 + 0.85 * persistent_noise(rng, hours, 40)
+    winter = np.cos(2 * np.pi * np.arange(hours) / 8760)
+    strength = np.hypot(east, north) * (1 + 0.2 * winter)
+    quantile = (stats.rankdata(strength) - 0.5) / hours
+    speed = stats.weibull_min.ppf(quantile, 2.2, scale=10.4)
+    return Weather(speed, np.degrees(np.arctan2(-east, -north)) % 360)
