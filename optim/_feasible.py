@@ -1,0 +1,121 @@
+"""Making layouts that keep the constraints exactly, in float64."""
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from optim._constraints import Constraints
+from wakejax._errors import InputError
+
+# Aiming a little past each limit ends the iteration, and survives rounding in a file.
+_MARGIN = 2e-4  # m
+_RELAXATIONS = 300
+_MAX_SPOTS = 200_000
+
+
+def repair(constraints: Constraints, layout: np.ndarray) -> np.ndarray | None:
+    """A feasible layout near the given one, or None if none was found."""
+    layout = np.array(layout, np.float64)
+    if not np.isfinite(layout).all():
+        return None
+    if constraints.allow(layout):
+        return layout
+    layout = _relax(constraints, layout, _RELAXATIONS)
+    return layout if constraints.allow(layout) else _reseat(constraints, layout)
+
+
+def feasible_start(
+    constraints: Constraints, layout: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """The repaired layout or, failing that, a tight packing. Raises if there is no room."""
+    count, spacing = len(layout), constraints.min_spacing
+    outline = constraints.boundary.outline()
+    # Discs of half the spacing cannot overlap, so their area bounds the count.
+    if count * np.pi * spacing**2 / 4 <= 1.01 * outline.buffer(spacing / 2).area:
+        found = repair(constraints, layout)
+        if found is None:
+            found = _pack(constraints, count, rng)
+        if found is not None:
+            return found
+    raise InputError(
+        f"The site is too small: no way was found to fit {count} turbines {spacing:g} m apart in "
+        f"its {outline.area / 1e6:.3g} km². Use fewer turbines, less spacing or a larger boundary."
+    )
+
+
+def random_layout(constraints: Constraints, count: int, rng: np.random.Generator) -> np.ndarray:
+    """Positions uniform over the site. They need not keep their distance."""
+    triangles = shapely.get_parts(
+        shapely.constrained_delaunay_triangles(constraints.boundary.outline())
+    )
+    areas = shapely.area(triangles)
+    corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
+    chosen = corners[rng.choice(len(areas), count, p=areas / areas.sum())]
+    return np.einsum("nc,ncd->nd", rng.dirichlet(np.ones(3), count), chosen)
+
+
+def candidate_spots(constraints: Constraints, pitch: float) -> np.ndarray:
+    """Points about `pitch` apart along the site's edge and over its inside."""
+    outline = constraints.boundary.outline()
+    west, south, east, north = outline.bounds
+    pitch = max(pitch, np.sqrt((east - west) * (north - south) / _MAX_SPOTS))
+    grid = np.mgrid[west:east:pitch, south:north:pitch].reshape(2, -1).T
+    edge = shapely.get_coordinates(shapely.segmentize(outline, pitch))
+    return np.concatenate([edge, grid[shapely.contains_xy(outline, *grid.T)]])
+
+
+def _relax(constraints: Constraints, layout: np.ndarray, rounds: int) -> np.ndarray:
+    """Push close pairs apart and strays back inside, in turn."""
+    layout, spacing = layout.copy(), constraints.min_spacing
+    for _ in range(rounds):
+        distance, inward = constraints.boundary.locate(layout)
+        layout += inward * np.maximum(-distance, 0)[:, None]
+        first, second = KDTree(layout).query_pairs(spacing, output_type="ndarray").T
+        if not first.size and distance.min() > -_MARGIN:
+            break
+        apart = layout[first] - layout[second]
+        # Turbines on one spot part in directions set by their indices.
+        apart += 1e-9 * np.column_stack([np.cos(first + 2 * second), np.sin(first + 2 * second)])
+        length = np.hypot(*apart.T)[:, None]
+        push = apart / length * (0.6 * (spacing - length) + _MARGIN)
+        np.add.at(layout, first, push)
+        np.add.at(layout, second, -push)
+    return layout
+
+
+def _reseat(constraints: Constraints, layout: np.ndarray) -> np.ndarray | None:
+    """Move each turbine that still breaks a rule to the nearest free spot."""
+    layout, spacing = layout.copy(), constraints.min_spacing
+    seated = constraints.boundary.locate(layout)[0] > -_MARGIN
+    for first, second in sorted(KDTree(layout).query_pairs(spacing - _MARGIN)):
+        if seated[first]:
+            seated[second] = False
+    spots = candidate_spots(constraints, spacing / 6)
+    if seated.any():
+        spots = spots[KDTree(layout[seated]).query(spots)[0] >= spacing]
+    for turbine in np.flatnonzero(~seated):
+        if not len(spots):
+            return None
+        layout[turbine] = spots[np.hypot(*(spots - layout[turbine]).T).argmin()]
+        spots = spots[np.hypot(*(spots - layout[turbine]).T) >= spacing]
+    return layout if constraints.allow(layout) else None
+
+
+def _pack(constraints: Constraints, count: int, rng: np.random.Generator) -> np.ndarray | None:
+    """Try lattices at random angles, keeping the points deepest inside and relaxing the rest."""
+    outline, spacing = constraints.boundary.outline(), constraints.min_spacing
+    west, south, east, north = outline.bounds
+    reach = int(np.hypot(east - west, north - south) / spacing / 1.7) + 3
+    cells = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, -1).T
+    for attempt in range(40):
+        angle = rng.uniform(0, np.pi) if attempt > 1 else 0.0
+        angles = angle + np.array([0, np.pi / 3 if attempt % 2 else np.pi / 2])
+        basis = spacing * np.column_stack([np.cos(angles), np.sin(angles)])
+        lattice = (cells + rng.uniform(size=2)) @ basis + [(west + east) / 2, (south + north) / 2]
+        if len(lattice) < count:
+            continue
+        deepest = np.argsort(-constraints.boundary.locate(lattice)[0])[:count]
+        found = repair(constraints, lattice[deepest])
+        if found is not None:
+            return found
+    return None

@@ -1,0 +1,62 @@
+"""Choosing the few wind cases that stand for all of them in one optimisation step."""
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, Float, Int, PRNGKeyArray
+
+from wakejax._errors import InputError
+from wakejax.plant._farm import Farm
+from wakejax.wind._inflow import Inflow
+
+_TICKETS = 2**30
+# Even a case that seems free of wake loss is drawn now and then, so that no bias creeps in.
+_LEAST_SENSITIVITY = 0.02
+
+
+class CaseSampler(eqx.Module):
+    """An importance sample, stratified by direction, whose weighted sum is unbiased.
+
+    Cases hold lottery tickets in order of direction, and each draw is from its own even slice of
+    the tickets. Whole tickets keep the weights exact however many cases there are.
+    """
+
+    cases: Int[Array, " case"]
+    last_ticket: Int[Array, " case"]
+    weights: Float[Array, " case"]
+    size: int = eqx.field(static=True)
+
+    def __init__(self, inflow: Inflow, importance: np.ndarray, size: int) -> None:
+        if size < 1:
+            raise InputError(f"A batch needs at least one case, not {size}.")
+        order = np.argsort(np.asarray(inflow.flat().direction) % 360, kind="stable")
+        shares = importance.ravel()[order].astype(np.float64)
+        tickets = np.ceil(shares / shares.sum() * _TICKETS).astype(np.int64)
+        tickets[tickets.argmax()] += -tickets.sum() % size
+        self.cases = jnp.asarray(order, jnp.int32)
+        self.last_ticket = jnp.asarray(np.cumsum(tickets) - 1, jnp.int32)
+        self.weights = jnp.asarray(tickets.sum() / size / np.maximum(tickets, 1), float)
+        self.size = size
+
+    def __call__(self, key: PRNGKeyArray) -> tuple[Int[Array, " draw"], Float[Array, " draw"]]:
+        """Indices into the flat list of cases, and how many cases each stands for."""
+        width = (self.last_ticket[-1] + 1) // self.size
+        tickets = jnp.arange(self.size, dtype=jnp.int32) * width
+        tickets += jax.random.randint(key, (self.size,), 0, width, jnp.int32)
+        drawn = jnp.searchsorted(self.last_ticket, tickets)
+        return self.cases[drawn], self.weights[drawn]
+
+
+def wake_sensitivity(farm: Farm, inflow: Inflow, speed_error: float = 0.0) -> np.ndarray:
+    """Roughly how much a wake would cost in each case, up to 1. It is nil in calms and gales."""
+    speeds = np.linspace(0, 60, 601)
+    spread = 1 + speed_error * np.array([-1.6, -0.8, -0.25, 0.25, 0.8, 1.6])
+    free = np.outer(spread, speeds)
+    loss = sum(
+        np.abs(np.asarray(turbine.power_mw(free) - turbine.power_mw(0.85 * free))).mean(0)
+        for turbine in farm.turbines
+    )
+    loss = np.asarray(loss) / max(np.max(loss), 1e-12)
+    at_hub = inflow.flat().speed * inflow.shear_factor(farm.hub_height.mean())
+    return np.interp(np.asarray(at_hub), speeds, loss) + _LEAST_SENSITIVITY

@@ -1,0 +1,157 @@
+"""Constrained stochastic gradient descent, after Quick et al. (2023)."""
+
+import math
+import time
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+import numpy as np
+import optax
+from jax import lax
+from jaxtyping import Array, ArrayLike, PRNGKeyArray
+
+from optim._constraints import Constraints
+from optim._objective import Layout, Objective
+from optim._optimizer import Optimizer, Problem, Stage, State
+from wakejax._batching import free_devices, largest_of_hosts, map_chunks, to_numpy
+from wakejax._checks import check_range
+
+_STAGES = 50
+_ADAM = optax.adam(1.0, b1=0.1, b2=0.2)
+
+
+class Walker(NamedTuple):
+    """One start on its way."""
+
+    layout: Layout
+    transform_state: optax.OptState
+    gradient_scale: Array
+    """The mean size of the first gradient that was not zero."""
+    key: Array
+    """Raw key data, which a checkpoint can hold."""
+
+
+class SGD(Optimizer):
+    """Steps on estimates of the objective, with a penalty that grows as the steps shrink.
+
+    At a share t of the run, the step is η = first_step (last_step / first_step)^(t²) metres, and
+    the loss is -objective / g + (penalty_weight / η) Σ violation², where g is the first
+    gradient's mean size. `first_step` defaults to half the minimum spacing.
+
+    `transform` is any Optax optimiser; its update is multiplied by η, so give it a learning rate
+    near one. The default is the paper's Adam, with β₁ = 0.1 and β₂ = 0.2.
+    """
+
+    steps: int = eqx.field(static=True, default=4000)
+    first_step: float | None = None
+    last_step: float = 0.1
+    penalty_weight: float = 1.0
+    transform: optax.GradientTransformation = eqx.field(static=True, default=_ADAM)
+
+    def __check_init__(self) -> None:
+        check_range("steps", self.steps, 1)
+        for name in ("first_step", "last_step", "penalty_weight"):
+            if getattr(self, name) is not None:
+                check_range(name, getattr(self, name), 1e-9)
+
+    def run(self, problem: Problem, state: State | None) -> Iterator[Stage]:
+        walkers = jax.tree.map(np.asarray, self.begin(problem.starts, jax.random.key(problem.seed)))
+        done = 0.0
+        if state is not None:
+            leaves, structure = jax.tree.flatten(walkers)
+            walkers = jax.tree.unflatten(structure, [state[f"leaf{i}"] for i in range(len(leaves))])
+            done = float(state["done"])
+
+        def advance(steps: int, pace: float) -> Walker:
+            schedule = (np.asarray(done), np.asarray(pace), np.asarray(steps))
+            return to_numpy(
+                self.advance(problem.objective, problem.constraints, walkers, *schedule)
+            )
+
+        advance(0, 0.0)  # compiles, so that the first stage's time tells the pace
+        seconds_a_step = 0.0
+        while done < 1 - 1e-9:
+            steps_left = max(1, round((1 - done) * self.steps))
+            steps = math.ceil(self.steps / _STAGES)
+            if problem.deadline is not None and not seconds_a_step:
+                steps = min(steps, 3)
+            elif problem.deadline is not None:
+                # Short of time, go through the whole schedule in fewer steps.
+                affordable = min(problem.seconds_left() / seconds_a_step, steps_left)
+                steps_left = max(1, int(-largest_of_hosts(-affordable)))
+                steps = min(steps, math.ceil(steps_left / 4))
+            steps, pace, began = min(steps, steps_left), (1 - done) / steps_left, time.monotonic()
+            walkers = advance(steps, pace)
+            done += steps * pace
+            saved = {f"leaf{i}": leaf for i, leaf in enumerate(jax.tree.leaves(walkers))}
+            stepping = time.monotonic() - began
+            yield Stage(done, np.asarray(walkers.layout), saved | {"done": np.asarray(done)})
+            seconds_a_step = (time.monotonic() - began if seconds_a_step else stepping) / steps
+
+    def begin(self, starts: np.ndarray, key: PRNGKeyArray) -> Walker:
+        def begin_one(layout: Layout, index: Array) -> Walker:
+            own_key = jax.random.key_data(jax.random.fold_in(key, index))
+            return Walker(layout, self.transform.init(layout), jnp.zeros(()), own_key)
+
+        return jax.vmap(begin_one)(jnp.asarray(starts, float), jnp.arange(len(starts)))
+
+    @eqx.filter_jit
+    def advance(
+        self,
+        objective: Objective,
+        constraints: Constraints,
+        walkers: Walker,
+        done: ArrayLike,
+        pace: ArrayLike,
+        steps: ArrayLike,
+    ) -> Walker:
+        """The compiled loop: `steps` steps for every start, each a share `pace` of the run."""
+        # An objective may hold plain Python values, which cannot cross to other devices.
+        arrays, rest = eqx.partition((objective, constraints, done, pace, steps), eqx.is_array)
+
+        def walk(arrays: tuple, walker: Walker) -> Walker:
+            objective, constraints, done, pace, steps = eqx.combine(arrays, rest)
+            return lax.fori_loop(
+                0, steps, lambda i, w: self.step(objective, constraints, w, done + i * pace), walker
+            )
+
+        if len(walkers.layout) % free_devices() == 0:
+            return map_chunks(walk, arrays, walkers)
+        # The starts do not divide among the devices, so these share each step's wind cases.
+        return lax.map(lambda walker: walk(arrays, walker), walkers)
+
+    def step(
+        self, objective: Objective, constraints: Constraints, walker: Walker, done: Array
+    ) -> Walker:
+        layout = walker.layout
+        first = constraints.min_spacing / 2 if self.first_step is None else self.first_step
+        length = first * (self.last_step / first) ** (done**2)
+        key, next_key = jax.random.split(jax.random.wrap_key_data(walker.key))
+
+        gain, ascent = jax.value_and_grad(objective.estimate)(layout, key)
+        scale = jnp.where(walker.gradient_scale > 0, walker.gradient_scale, jnp.abs(ascent).mean())
+        per_gain = 1 / jnp.where(scale > 0, scale, 1)
+        penalty, crowding = jax.value_and_grad(constraints.penalty)(layout)
+        weight = self.penalty_weight / length
+        gradient = weight * crowding - per_gain * ascent
+
+        def loss_in_steps(trial: Layout) -> Array:
+            moved = layout + length * (trial - layout)
+            loss = weight * constraints.penalty(moved) - per_gain * objective.estimate(moved, key)
+            return loss / length
+
+        # Only transforms with a line search read the last three arguments.
+        update, transform_state = optax.with_extra_args_support(self.transform).update(
+            gradient,
+            walker.transform_state,
+            layout,
+            value=(weight * penalty - per_gain * gain) / length,
+            grad=gradient,
+            value_fn=loss_in_steps,
+        )
+        return Walker(
+            layout + length * update, transform_state, scale, jax.random.key_data(next_key)
+        )

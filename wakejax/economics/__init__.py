@@ -1,0 +1,1 @@
+"""From power to money."""

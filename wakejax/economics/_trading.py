@@ -1,0 +1,157 @@
+"""Bidding through a whole series of wind and prices."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+from jaxtyping import Array, Float, Int, PRNGKeyArray
+
+from wakejax._batching import chunk_shape, map_chunks, on_cpu, split, unsplit
+from wakejax._errors import InputError
+from wakejax.economics._bidding import Mode, best_bids, bid_grid
+from wakejax.economics._market import Market, draw_forecasts
+from wakejax.economics._settlement import Bid, Settlement, settle
+from wakejax.physics._flow_model import FlowModel
+from wakejax.physics._power_table import PowerTable
+from wakejax.physics._simulate import farm_power
+from wakejax.plant._farm import Farm
+from wakejax.wind._climate import Climate
+
+EVALUATION_SAMPLES = 500
+
+# Time steps times forecasts and bids that are held at once.
+_CPU_BATCH = 200_000
+_ACCELERATOR_BATCH = 20_000_000
+
+FarmPower = Callable[[Array, Array, Array], Array]
+
+
+class Expectation(NamedTuple):
+    """A mode's bids, and what they earn over the forecasts of each time step."""
+
+    bid: Bid
+    settlement: Settlement
+    variance: Array
+    """Of the mean net revenue, from having only so many forecasts."""
+
+
+class Outcome(eqx.Module):
+    """One mode of bidding, one entry a time step. Money and energy are for the step's length."""
+
+    bid: Bid
+    expected: Settlement
+    """The mean over the forecasts on which the bid was made."""
+    realised: Settlement
+    """What the bid earns at the recorded wind and prices."""
+    standard_error: Float[Array, ""]
+    """Of the total expected net revenue."""
+
+
+class Trader(eqx.Module):
+    """A bidder that sees each step of a series through forecasts."""
+
+    climate: Climate
+    market: Market
+    grid: Float[Array, " bid"]
+
+    def __init__(self, climate: Climate, market: Market, capacity_mw: float) -> None:
+        if climate.inflow.shape != market.prices.day_ahead.shape:
+            raise InputError(
+                f"The market has {len(market.prices.day_ahead):,} time steps, but the wind has "
+                f"shape {climate.inflow.shape}. Give one wind case for each step."
+            )
+        self.climate, self.market = climate, market
+        self.grid = jnp.asarray(bid_grid(capacity_mw, market.bid_step_mw))
+
+    def simulated_power(self, model: FlowModel, farm: Farm) -> FarmPower:
+        return jax.tree_util.Partial(_simulated_power, model, farm, self.climate)
+
+    def expect(
+        self, power: FarmPower, steps: Int[Array, " step"], keys: PRNGKeyArray, samples: int
+    ) -> dict[Mode, Expectation]:
+        """Forecast, bid and settle at the given time steps."""
+        wind = self.climate.inflow.select(steps)
+        prices = jax.tree.map(lambda series: series[steps], self.market.prices)
+        draw = partial(draw_forecasts, self.market, samples=samples)
+        forecasts = jax.vmap(draw)(wind.speed, wind.direction, prices, keys)
+        available = power(forecasts.speed, forecasts.direction, wind.ti[:, None])
+        available *= forecasts.power_factor
+        bids = jax.vmap(partial(best_bids, self.market, self.grid))(available, forecasts.prices)
+        hours = self.climate.hours[steps]
+
+        def expectation(bid: Bid) -> Expectation:
+            settled = jax.vmap(partial(settle, self.market))(bid, available, forecasts.prices)
+            variance = settled.net.var(axis=1, ddof=min(1, samples - 1)) * hours**2 / samples
+            return Expectation(bid, jax.tree.map(lambda v: v.mean(1) * hours, settled), variance)
+
+        return {mode: expectation(bid) for mode, bid in bids.items()}
+
+    def expect_all(
+        self, model: FlowModel, farm: Farm, key: PRNGKeyArray, samples: int
+    ) -> dict[Mode, Expectation]:
+        """Every time step. The draws depend on `key` and the step alone, never on the farm."""
+        inflow, max_speed = self.climate.inflow, self.market.errors.max_wind_speed
+        (steps,) = inflow.shape
+        power = self.simulated_power(model, farm)
+        if steps * samples > PowerTable.cases(inflow, max_speed):
+            power = PowerTable(model, farm, inflow, max_speed)
+        batch = _CPU_BATCH if on_cpu() else _ACCELERATOR_BATCH
+        count, length = chunk_shape(steps, batch // (samples + len(self.grid)))
+
+        @jax.checkpoint
+        def expect_chunk(
+            shared: tuple[Trader, FarmPower, PRNGKeyArray], chunk: Array
+        ) -> dict[Mode, Expectation]:
+            trader, power, key = shared
+            keys = jax.vmap(partial(jax.random.fold_in, key))(chunk)
+            return trader.expect(power, chunk, keys, samples)
+
+        chunks = split(jnp.arange(steps), count, length)
+        results = map_chunks(expect_chunk, (self, power, key), chunks)
+        return jax.tree.map(partial(unsplit, items=steps), results)
+
+
+def _simulated_power(
+    model: FlowModel, farm: Farm, climate: Climate, speed: Array, direction: Array, ti: Array
+) -> Array:
+    return farm_power(model, farm, climate.inflow.with_cases(speed, direction, ti))
+
+
+def trade(
+    model: FlowModel,
+    farm: Farm,
+    climate: Climate,
+    market: Market,
+    *,
+    samples: int = EVALUATION_SAMPLES,
+    seed: int = 0,
+) -> dict[Mode, Outcome]:
+    """Bid in every time step, in the modes `max_production`, `day_ahead` and `joint`.
+
+    Each bid maximises the mean revenue over `samples` forecasts; `max_production` bids their mean
+    power. Farms traded with one seed see the same forecasts, so their difference is precise.
+    """
+    if samples < 1:
+        raise InputError(f"samples must be at least 1, not {samples}.")
+    with jax.ensure_compile_time_eval():
+        trader = Trader(climate, market, float(farm.capacity_mw))
+    return _trade(model, farm, trader, jax.random.key(seed), samples)
+
+
+@eqx.filter_jit
+def _trade(
+    model: FlowModel, farm: Farm, trader: Trader, key: PRNGKeyArray, samples: int
+) -> dict[Mode, Outcome]:
+    market, climate = trader.market, trader.climate
+    power = farm_power(model, farm, climate.inflow)
+    recorded = market.prices._replace(activated_share=jnp.clip(market.prices.activated_share, 0, 1))
+
+    def outcome(bid: Bid, expected: Settlement, variance: Array) -> Outcome:
+        realised = jax.tree.map(lambda v: v * climate.hours, settle(market, bid, power, recorded))
+        return Outcome(bid, expected, realised, jnp.sqrt(variance.sum()))
+
+    expectations = trader.expect_all(model, farm, key, samples)
+    return {mode: outcome(*expectation) for mode, expectation in expectations.items()}
