@@ -1,0 +1,113 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import wakejax as wj
+from wakejax.io import _columns as columns
+from wakejax.io._series import align, read_series
+from wakejax.io._table import TableFile
+
+HOURS = pd.date_range("2023-03-12 21:00", periods=12, freq="h", tz="UTC")
+ISO = "%Y-%m-%dT%H:%MZ"
+
+
+def wind(folder, stamps, speed=8.0, direction=270.0, **options):
+    table = pd.DataFrame({"time": stamps, "wind_speed": speed, "wind_direction": direction})
+    table.to_csv(folder / "wind.csv", index=False)
+    wanted = [columns.WIND_SPEED, columns.WIND_DIRECTION]
+    return read_series(TableFile(folder / "wind.csv", **options), wanted, [], max_gap_hours=3)
+
+
+def prices(folder, times, values):
+    pd.DataFrame({"day_ahead_price": values}, index=times).to_csv(folder / "prices.csv")
+    return read_series(TableFile(folder / "prices.csv"), [columns.DAY_AHEAD_PRICE], [], 3)
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        ISO,
+        "%Y/%m/%d %H:%M:%S",
+        "%d.%m.%Y %H:%M",
+        "%d/%m/%y %H:%M",
+        "%m/%d/%Y %I:%M %p",
+        "%d %b %Y %H:%M",
+    ],
+)
+def test_date_spellings_and_unsorted_rows(tmp_path, form):
+    series = wind(tmp_path, HOURS.strftime(form)[::-1], np.arange(12.0)[::-1])
+    assert list(series.frame.index) == list(HOURS)
+    assert list(series.frame.wind_speed) == list(range(12))
+
+
+def test_day_or_month_first_is_never_guessed(tmp_path):
+    stamps = ["01/02/2023 00:00", "01/02/2023 01:00"]
+    with pytest.raises(wj.InputError, match="day_first"):
+        wind(tmp_path, stamps)
+    assert wind(tmp_path, stamps, day_first=False).frame.index[0].month == 1
+
+
+@pytest.mark.parametrize("start", ["2023-03-25 22:00", "2023-10-28 22:00"])
+def test_local_time_through_a_change_of_the_clocks(tmp_path, start):
+    hours = pd.date_range(start, periods=8, freq="h", tz="UTC")
+    local = hours.tz_convert("Europe/Brussels")
+    with_offsets = wind(tmp_path, local, np.arange(8.0))
+    named = wind(tmp_path, local.tz_localize(None), np.arange(8.0), timezone="Europe/Brussels")
+    assert list(with_offsets.frame.index) == list(named.frame.index) == list(hours)
+
+
+def test_short_gaps_are_filled_round_north_and_long_ones_left_out(tmp_path):
+    speed = [4, -9999, 8, 8, np.nan, np.nan, np.nan, np.nan, 9, 9, 9, 9]
+    direction = [350, np.nan, 20, *[20] * 9]
+    with pytest.warns(wj.InputWarning) as caught:
+        frame = wind(tmp_path, HOURS.strftime(ISO), speed, direction).frame
+    assert list(frame.iloc[1]) == [6, 5]
+    assert list(frame.index) == [*HOURS[:4], *HOURS[8:]]
+    messages = " ".join(str(warning.message) for warning in caught)
+    for part in ("1 fill values", "1 of 12 time steps were filled", "4 of 12 time steps were left"):
+        assert part in messages
+
+
+def test_missing_rows_are_gaps_too(tmp_path):
+    with pytest.warns(wj.InputWarning, match="2 of 12 time steps were filled"):
+        assert len(wind(tmp_path, HOURS.delete([3, 4]).strftime(ISO)).frame) == 12
+
+
+def test_repeated_stamps_are_reported(tmp_path):
+    stamps = HOURS[[0, 1, 1, 2]].strftime(ISO)
+    with pytest.warns(wj.InputWarning, match="1 rows repeat"):
+        assert len(wind(tmp_path, stamps).frame) == 3
+    with pytest.raises(wj.InputError, match=r"line 4.*comes twice"):
+        wind(tmp_path, stamps, [8, 8, 9, 8])
+
+
+@pytest.mark.parametrize(
+    ("stamps", "values", "message"),
+    [
+        (HOURS.strftime(ISO), {"direction": np.linspace(0, 6, 12)}, "radians"),
+        (HOURS.strftime(ISO), {"speed": np.linspace(20, 110, 12)}, "km/h"),
+        (["2023-01-01 00:00", "noon"], {}, "line 3.*not a time stamp"),
+        ([*HOURS.strftime(ISO), "2023-03-13T08:07Z"], {}, "08:07:00 UTC is off the usual step"),
+        (["2023-01-01 00:00"], {}, "one row"),
+    ],
+)
+def test_faults_in_a_series(tmp_path, stamps, values, message):
+    with pytest.raises(wj.InputError, match=message):
+        wind(tmp_path, stamps, **values)
+
+
+def test_wind_is_interpolated_to_finer_prices_and_prices_hold_over_finer_wind(tmp_path):
+    halves = pd.date_range(HOURS[0], periods=4, freq="30min")
+    hourly_wind = wind(tmp_path, HOURS[:2], [6, 8], [350, 10])
+    frame = align(hourly_wind, prices(tmp_path, halves, [1, 2, 3, 4])).frame
+    assert list(frame.wind_speed) == [6, 7, 8, 8]
+    assert list(frame.wind_direction % 360) == [350, 0, 10, 10]
+    frame = align(wind(tmp_path, halves), prices(tmp_path, HOURS[:2], [50, -10])).frame
+    assert list(frame.day_ahead_price) == [50, 50, -10, -10]
+
+
+def test_series_that_overlap_in_part_or_not_at_all(tmp_path):
+    with pytest.warns(wj.InputWarning, match="wind.csv: 8 h are left out"):
+        assert len(align(wind(tmp_path, HOURS), prices(tmp_path, HOURS[8:], 50)).frame) == 4
+    with pytest.raises(wj.InputError, match="do not overlap"):
+        align(wind(tmp_path, HOURS[:4]), prices(tmp_path, HOURS[8:], 50))

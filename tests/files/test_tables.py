@@ -1,0 +1,120 @@
+import numpy as np
+import openpyxl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import wakejax as wj
+from wakejax.io._plant import Positions, read_curves, read_layout, read_polygons
+from wakejax.io._results import atomically, write_layout
+from wakejax.io._table import TableFile
+
+POINTS = np.array([[1234.5, -20.25], [500000.0, 5720000.75]])
+
+
+def saved(folder, text, encoding="utf-8", **options):
+    (folder / "table.csv").write_bytes(text.encode(encoding))
+    return TableFile(folder / "table.csv", **options)
+
+
+@given(
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252", "utf-32"]),
+    marks=st.sampled_from([",.", ";.", ";,", "\t.", "\t,", "|."]),
+    newline=st.sampled_from(["\n", "\r\n", "\r"]),
+    header=st.sampled_from([("name", "x", "y"), ("ID", "X [m]", "Y (m)"), ("Name", "x_m", "y_m")]),
+    title=st.sampled_from(["", "Layout, revision 3\n\n", "# exported\n"]),
+    index=st.booleans(),
+    quote=st.sampled_from(["", '"']),
+)
+def test_a_layout_reads_alike_however_it_was_saved(
+    tmp_path_factory, encoding, marks, newline, header, title, index, quote
+):
+    separator, decimal = marks
+    rows = [["", *header]]
+    for number, (name, point) in enumerate(zip(["Å1", "007"], POINTS, strict=True)):
+        rows.append([str(number), name, *(str(v).replace(".", decimal) for v in point)])
+    lines = [separator.join(quote + cell + quote for cell in row[not index :]) for row in rows]
+    text = (title + "\n\n".join(lines) + "\n" + separator * 2).replace("\n", newline)
+    layout = read_layout(saved(tmp_path_factory.mktemp("table"), text, encoding))
+    np.testing.assert_array_equal(layout.points, POINTS)
+    assert layout.names == ["Å1", "007"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x;y\n1.234,5;-20,25\n500.000;5.720.000,75",
+        'x,y\n"1,234.5",-20.25\n"500,000","5,720,000.75"',
+        "x;y\n1 234,5;−20,25\n500 000;5 720 000,75",
+        "  x   y\n1234.5   -20.25\n 5e5 5720000.75",
+        "x,y\nkm,m\n1.2345,-20.25\n500,5720000.75",
+        "sep=;\nNorthing;Easting\n-20.25;1234.5\n5720000.75;500000",
+    ],
+)
+def test_other_spellings_of_numbers_and_headers(tmp_path, text):
+    np.testing.assert_allclose(read_layout(saved(tmp_path, text)).points, POINTS, rtol=1e-14)
+
+
+def test_workbook_with_a_title_on_its_second_sheet_and_mapped_columns(tmp_path):
+    book = openpyxl.Workbook()
+    sheet = book.create_sheet("Turbines")
+    for row in [["As built"], [], ["E [m]", "N [m]"], *POINTS.tolist()]:
+        sheet.append(row)
+    book.save(tmp_path / "farm.xlsx")
+    source = TableFile(tmp_path / "farm.xlsx", columns={"x": "E [m]", "y": "N [m]"})
+    np.testing.assert_array_equal(read_layout(source).points, POINTS)
+
+
+def test_curve_units_are_converted_and_rows_sorted(tmp_path):
+    text = "Wind Speed [m/s],Power [kW],Cp,Ct [-]\n12,3000,0.3,0.4\n3,20,0.2,0.8"
+    np.testing.assert_allclose(read_curves(saved(tmp_path, text)), [[3, 12], [0.02, 3], [0.8, 0.4]])
+
+
+def test_polygons_may_be_named_on_their_first_row_only(tmp_path):
+    text = "polygon,x,y\nb,0,0\n,1,0\n,0,1\na,5,5\n,6,5\n,5,6\n,4,6"
+    assert [len(ring) for ring in read_polygons(saved(tmp_path, text))] == [3, 4]
+
+
+@pytest.mark.parametrize(
+    ("read", "text", "message"),
+    [
+        (read_layout, "", "empty"),
+        (read_layout, "x,y\n", "no rows"),
+        (read_layout, "x,z\n1,2", "no column 'y' among: x, z"),
+        (read_layout, "x,y,X\n1,2,3", "could both be x"),
+        (read_layout, "x,y\n1,2\n3,abc", "line 3, column 'y': 'abc' is not a number"),
+        (read_layout, "x,y\n1,2\n3,", "line 3, column 'y': the value is missing"),
+        (read_layout, "x,y\n1,2\n3,inf", "'inf' is not a number"),
+        (read_layout, "x,y\n1,5,2,5", "line 2: it has 4 cells"),
+        (read_layout, "x;y\n1,234;5,678", "decimals or thousands"),
+        (read_layout, "x [deg],y [deg]\n2.9,51.6", "the unit 'deg' does not fit"),
+        (read_curves, "wind_speed,power,ct\n3,0,0.8\n12,3,0.4", "W, kW or MW"),
+        (read_curves, "wind_speed,power_mw,ct\n3,0,0.8\n12,3000,0.4", "line 3.*3000 is not within"),
+    ],
+)
+def test_faults_are_named_with_their_place(tmp_path, read, text, message):
+    with pytest.raises(wj.InputError, match=f"table.csv.*{message}"):
+        read(saved(tmp_path, text))
+
+
+def test_a_key_settles_an_ambiguous_comma(tmp_path):
+    for decimal, x in ((",", 1.234), (".", 1234)):
+        assert read_layout(saved(tmp_path, "x;y\n1,234;5", decimal=decimal)).points[0, 0] == x
+
+
+def test_written_names_stay_text_and_read_back(tmp_path):
+    write_layout(tmp_path / "out.csv", Positions(POINTS, ["=1+1", "B,2"]))
+    assert "\n'=1+1," in (tmp_path / "out.csv").read_text()
+    assert read_layout(TableFile(tmp_path / "out.csv")).names == ["=1+1", "B,2"]
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path):
+    def write_half():
+        with atomically(tmp_path / "kept.txt") as draft:
+            draft.write_text("half")
+            raise OSError(28, "No space left on device")
+
+    (tmp_path / "kept.txt").write_text("old")
+    with pytest.raises(wj.InputError, match="No space left"):
+        write_half()
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("kept.txt", "old")]

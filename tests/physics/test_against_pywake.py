@@ -1,0 +1,76 @@
+import jax
+import numpy as np
+import pytest
+
+import wakejax as wj
+from benchmarks.inputs import jittered_grid
+from benchmarks.peers import pywake_model
+from tests.support import LARGE, SMALL, WAKE_PRESETS, random_wind
+
+pytestmark = pytest.mark.filterwarnings("ignore")  # PyWake's own
+
+
+def compare(model, peer, curves, count, seed, types=None, **shear):
+    """The largest difference of farm power, as a share of capacity."""
+    x, y = jittered_grid(count, 500, np.random.default_rng(seed))
+    speed, direction, ti = random_wind(64, seed)
+    kinds = 0 if types is None else types
+    expected = peer(x, y, type=kinds, ws=speed, wd=direction, TI=ti, time=True)
+    farm = wj.Farm([wj.Turbine(*c) for c in curves], x, y, types=types)
+    flow = wj.simulate(model, farm, wj.Inflow(speed, direction, ti, **shear))
+    np.testing.assert_allclose(flow.ti, expected.TI_eff.values.T, atol=2e-5)
+    total = np.asarray(flow.power_mw, float).sum(axis=1)
+    return np.abs(total - expected.Power.values.sum(axis=0) / 1e6).max() / farm.capacity_mw
+
+
+@pytest.mark.parametrize(("x64", "tolerance"), [(False, 1e-5), (True, 1e-9)])
+@pytest.mark.parametrize("preset", WAKE_PRESETS)
+def test_presets_on_random_farms(preset, x64, tolerance):
+    model, peer = wj.wake_model(preset), pywake_model(preset, SMALL)
+    with jax.enable_x64(x64):
+        assert max(compare(model, peer, [SMALL], 35, seed) for seed in range(4)) < tolerance
+
+
+@pytest.mark.parametrize("preset", WAKE_PRESETS)
+def test_mixed_turbines_with_shear(preset, float64):
+    from py_wake.site import UniformSite  # noqa: PLC0415
+    from py_wake.site.shear import PowerShear  # noqa: PLC0415
+
+    types = np.random.default_rng(1).integers(0, 2, 12)
+    site = UniformSite(shear=PowerShear(h_ref=100, alpha=0.14))
+    peer = pywake_model(preset, [SMALL, LARGE], site)
+    arguments = (wj.wake_model(preset), peer, [SMALL, LARGE], 12, 5, types)
+    assert compare(*arguments, height=100, shear=0.14) < 1e-9
+
+
+@pytest.mark.parametrize(
+    ("preset", "change", "keyword", "name", "arguments"),
+    [
+        ("niayifar", {"superposition": "max"}, "superpositionModel", "MaxSum", ()),
+        ("niayifar", {"superposition": "squared"}, "superpositionModel", "SquaredSum", ()),
+        ("jensen", {"superposition": "linear"}, "superpositionModel", "LinearSum", ()),
+        ("niayifar", {"rotor": "grid"}, "rotorAvgModel", "EqGridRotorAvg", (3,)),
+        ("jensen", {"rotor": "overlap"}, "rotorAvgModel", "AreaOverlapAvgModel", ()),
+    ],
+)
+def test_other_parts(preset, change, keyword, name, arguments, float64):
+    from py_wake import rotor_avg_models, superposition_models  # noqa: PLC0415
+
+    module = rotor_avg_models if "rotor" in change else superposition_models
+    peer = pywake_model(preset, SMALL, **{keyword: getattr(module, name)(*arguments)})
+    assert compare(wj.wake_model(preset, **change), peer, [SMALL], 12, 2) < 1e-9
+
+
+@pytest.mark.parametrize("preset", ["niayifar", "jensen"])
+def test_speed_at_points(preset, float64):
+    from py_wake.flow_map import Points  # noqa: PLC0415
+
+    rng = np.random.default_rng(0)
+    x, y = jittered_grid(9, 500, rng) + np.array([[500_000], [5_700_000]])
+    east, north, up = rng.uniform([499_500, 5_699_500, 30], [502_000, 5_702_000, 150], (300, 3)).T
+    peer = pywake_model(preset, SMALL)(x, y, wd=250, ws=9, TI=0.07)
+    expected = peer.flow_map(Points(east, north, up)).WS_eff.values.ravel()
+    farm = wj.Farm(wj.Turbine(*SMALL), x, y)
+    found = wj.speed_at(wj.wake_model(preset), farm, wj.Inflow(9, 250, 0.07), east, north, up)
+    assert expected.min() < 7
+    np.testing.assert_allclose(found[0], np.maximum(expected, 0), atol=1e-7)

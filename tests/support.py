@@ -1,0 +1,121 @@
+"""Small farms and cases for the tests."""
+
+import json
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+from typer.testing import CliRunner
+
+import wakejax as wj
+from benchmarks.inputs import generic_curves, jittered_grid
+from wakejax.app._cli import app
+from wakejax.economics._synthetic import synthetic_prices
+from wakejax.wind._synthetic import synthetic_weather
+
+SMALL = generic_curves()
+LARGE = generic_curves(diameter=160.0, hub_height=105.0, rated_mw=8.0)
+WAKE_PRESETS = ["niayifar", "bastankhah", "iea37", "jensen"]
+
+
+def random_farm(count=9, seed=0, pitch=450.0):
+    return wj.Farm(wj.Turbine(*SMALL), *jittered_grid(count, pitch, np.random.default_rng(seed)))
+
+
+def random_wind(cases=24, seed=0):
+    """Speeds, directions and turbulence intensities."""
+    rng = np.random.default_rng(seed)
+    return rng.uniform(3.5, 16, cases), rng.uniform(0, 360, cases), rng.uniform(0.04, 0.15, cases)
+
+
+def synthetic_table(hours=96, seed=0):
+    rng = np.random.default_rng(seed)
+    speed, direction = synthetic_weather(rng, hours)
+    time = pd.date_range("2030-01-13", periods=hours, freq="h").strftime("%Y-%m-%d %H:%M")
+    wind = {"time": time, "wind_speed": speed, "wind_direction": direction}
+    return pd.DataFrame(wind | synthetic_prices(rng, speed)).round(3)
+
+
+def synthetic_market(hours=96, ti=0.07, **rules):
+    table = synthetic_table(hours)
+    climate = wj.Climate(wj.Inflow(table.wind_speed.values, table.wind_direction.values, ti))
+    names = ["day_ahead", "imbalance", "reserve_capacity", "reserve_activation"]
+    prices = [table[f"{name}_price"].values for name in names] + [table.reserve_activation.values]
+    return climate, wj.Market(wj.Prices(*prices), **rules)
+
+
+CASE = """\
+format: 1
+name: Six turbines
+farm:
+  turbine: {curve: turbine.csv, diameter: 110, hub_height: 80}
+  layout: layout.csv
+site:
+  boundary: boundary.csv
+  min_spacing: 2D
+wind:
+  series: series.csv
+  ti: 0.07
+wake: bastankhah
+market:
+  series: series.csv
+  max_reserve_mw: 5
+  samples: 20
+optimize:
+  steps: 200
+  batch: 16
+"""
+
+
+def write_case(folder):
+    """A small market case in UTM coordinates."""
+    east, north = 500_000, 5_720_000
+    curves = {"wind_speed": SMALL.wind_speed, "power_mw": SMALL.power_mw, "ct": SMALL.ct}
+    layout = {
+        "name": list("ABCDEF"),
+        "x": east + np.array([100, 400, 700, 100, 400, 700]) + 0.123,
+        "y": north + np.array([200, 200, 200, 500, 500, 500]) + 0.456,
+    }
+    corners = np.array([(0, 0), (1200, 0), (1200, 600), (800, 600), (800, 1000), (0, 1000)])
+    boundary = {"x": east + corners[:, 0], "y": north + corners[:, 1]}
+    tables = {
+        "turbine": curves,
+        "layout": layout,
+        "boundary": boundary,
+        "series": synthetic_table(),
+    }
+    for name, table in tables.items():
+        pd.DataFrame(table).to_csv(folder / f"{name}.csv", index=False)
+    (folder / "case.yaml").write_text(CASE)
+    return folder / "case.yaml"
+
+
+def command(*arguments):
+    """Run a command in this process."""
+    return CliRunner().invoke(app, [str(a) for a in arguments], catch_exceptions=False)
+
+
+def command_json(*arguments):
+    result = command(*arguments, "--json")
+    assert result.exit_code == 0, result.stderr
+    return json.loads(result.stdout)
+
+
+def start_command(*arguments):
+    """Start a command as a process of its own."""
+    return subprocess.Popen(
+        [sys.executable, "-m", "wakejax.app", *map(str, arguments)],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        env=os.environ | {"JAX_PLATFORMS": "cpu"},
+    )
+
+
+def finish(process, seconds=300):
+    try:
+        return process.communicate(timeout=seconds)
+    finally:
+        process.kill()

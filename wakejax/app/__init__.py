@@ -1,0 +1,1 @@
+"""The command line, its case file and its reports. Nothing imports this package."""

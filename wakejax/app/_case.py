@@ -1,0 +1,89 @@
+"""A case, read and checked in full before anything compiles."""
+
+import dataclasses
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from optim import Constraints
+from wakejax._errors import InputError
+from wakejax.app._case_file import blame, read_case_file
+from wakejax.app._case_plant import load_constraints, load_farm, load_positions
+from wakejax.app._case_wind import load_conditions
+from wakejax.app._examples import EXAMPLES, write_example
+from wakejax.app._schema import CaseFile, File
+from wakejax.economics._market import Market
+from wakejax.io._plant import Positions
+from wakejax.physics._flow_model import FlowModel
+from wakejax.physics._presets import wake_model
+from wakejax.plant._farm import Farm, local_origin
+from wakejax.wind._climate import Climate
+
+
+@dataclasses.dataclass(frozen=True)
+class Case:
+    """`positions` are in the user's coordinates. All else is measured from `origin`."""
+
+    name: str
+    source: str
+    spec: CaseFile
+    positions: Positions
+    origin: np.ndarray
+    farm: Farm
+    model: FlowModel
+    climate: Climate
+    times: pd.DatetimeIndex | None
+    market: Market | None
+    min_spacing: float
+    constraints: Constraints | None
+    """None without a boundary."""
+
+    @property
+    def layout(self) -> np.ndarray:
+        return self.positions.points - self.origin
+
+    def moved(self, layout: np.ndarray) -> "Case":
+        positions = self.positions._replace(points=layout + self.origin)
+        return dataclasses.replace(self, positions=positions, farm=self.farm.moved(*layout.T))
+
+
+def load_case(source: str, settings: Sequence[str] = (), layout: Path | None = None) -> Case:
+    """From a case file, a folder that holds `case.yaml`, or the name of a built-in example."""
+    path = Path(source)
+    if (path / "case.yaml").is_file():
+        path /= "case.yaml"
+    if path.is_file():
+        return _load(path, str(path), settings, layout)
+    if source not in EXAMPLES:
+        raise InputError(
+            f"{source}: there is no such case file. Check the path, or try a built-in example: "
+            f"{', '.join(EXAMPLES)}."
+        )
+    with tempfile.TemporaryDirectory() as folder:
+        case = _load(write_example(source, Path(folder)), source, settings, layout)
+    # The record of the case should not point into a folder that is gone.
+    recorded = case.spec.model_dump_json().replace(f"{Path(folder).as_posix()}/", "")
+    return dataclasses.replace(case, spec=CaseFile.model_validate_json(recorded))
+
+
+def _load(path: Path, source: str, settings: Sequence[str], layout: Path | None) -> Case:
+    spec = read_case_file(path, settings)
+    if layout is not None:
+        farm_spec = spec.farm.model_copy(update={"layout": File(file=layout)})
+        spec = spec.model_copy(update={"farm": farm_spec})
+    with blame(f"{source}, key wake"):
+        model = wake_model(spec.wake.preset, **(spec.wake.model_extra or {}))
+    positions = load_positions(spec.farm.layout)
+    origin = np.array(local_origin(*positions.points.T))
+    farm = load_farm(source, spec.farm, positions, origin)
+    spacing = spec.site.spacing_in_metres(float(np.max(farm.diameter)))
+    constraints = load_constraints(source, spec.site, spacing, origin)
+    climate, times, market = load_conditions(source, spec.wind, spec.market)
+    name = spec.name or path.stem
+    return Case(
+        name, source, spec, positions, origin, farm, model, climate, times, market, spacing,
+        constraints,
+    )  # fmt: skip

@@ -1,0 +1,70 @@
+"""The headline figures of a summary as rows of text, for the terminal and the report alike."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+Summary = dict[str, Any]
+
+MODE_LABELS = {"max_production": "max production", "day_ahead": "day-ahead", "joint": "joint"}
+
+
+class Figures(NamedTuple):
+    headings: list[str]
+    rows: list[list[str]]
+
+
+def evaluations(summary: Summary) -> dict[str, Summary]:
+    """The one evaluation of `evaluate`, or the two of `optimize`."""
+    if "final" in summary:
+        return {"Initial": summary["initial"], "Final": summary["final"]}
+    return {"": summary}
+
+
+def headline_figures(summary: Summary) -> Figures:
+    scored = evaluations(summary)
+    compared = len(scored) > 1
+    rows = []
+
+    def add(label: str, read: Callable[[Summary], Any], form: str, change: bool = True) -> None:
+        values = [read(evaluation) for evaluation in scored.values()]
+        cells = ["" if value is None else form.format(value) for value in values]
+        if compared:
+            shown = change and values[0]
+            cells.append(
+                f"{(values[1] - values[0]) / abs(values[0]) * 100:+.2f} %" if shown else ""
+            )
+        rows.append([label, *cells])
+
+    add("Annual energy, GWh", lambda e: e["aep_gwh"], "{:,.2f}")
+    first = next(iter(scored.values()))
+    if round(first["hours"]) != 8760:
+        add(f"Energy in {first['hours']:,.0f} h, GWh", lambda e: e["energy_gwh"], "{:,.2f}")
+    add("Wake loss", lambda e: 100 * e["wake_loss"], "{:.2f} %", change=False)
+    if "revenue" in first:
+        unit, scale = money_unit(first)
+
+        def revenue(mode: str, *keys: str) -> Callable[[Summary], float]:
+            def read(evaluation: Summary) -> float:
+                value = evaluation["revenue"][mode]
+                for key in keys:
+                    value = value[key]
+                return value / (1 if keys[-1].endswith("gwh") else scale)
+
+            return read
+
+        for mode, label in MODE_LABELS.items():
+            add(f"Revenue, {label}, {unit}", revenue(mode, "net"), "{:,.3f}")
+        add("   standard error", revenue("joint", "standard_error"), "{:,.3f}", change=False)
+        add("   at recorded wind and prices", revenue("joint", "realised", "net"), "{:,.3f}")
+        add("   energy supplied, GWh", revenue("joint", "supplied_gwh"), "{:,.2f}")
+    add("Least spacing, m", lambda e: e["least_spacing_m"], "{:,.1f}", change=False)
+    if not all(evaluation["feasible"] for evaluation in scored.values()):
+        add("Outside the boundary, m", lambda e: e["outside_boundary_m"], "{:,.3f}", change=False)
+    add("Feasible", lambda e: "yes" if e["feasible"] else "no", "{}", change=False)
+    return Figures(["", *scored, *(["Change"] if compared else [])], rows)
+
+
+def money_unit(evaluation: Summary) -> tuple[str, float]:
+    """Prices come in the user's own currency, so only the scale is named."""
+    large = abs(evaluation["revenue"]["joint"]["net"]) >= 1e6
+    return ("millions", 1e6) if large else ("thousands", 1e3)

@@ -1,0 +1,147 @@
+"""`wakejax optimize`: from a case to a folder of results."""
+
+import contextlib
+import dataclasses
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import jax
+import numpy as np
+import xarray as xr
+
+import optim
+from wakejax._batching import largest_of_hosts
+from wakejax._errors import InputError
+from wakejax.app._case import Case
+from wakejax.app._case_file import blame
+from wakejax.app._checkpoint import fingerprint, read_checkpoint, write_checkpoint
+from wakejax.app._evaluation import Evaluation, evaluate
+from wakejax.app._goals import GOALS, build_method, goal_name
+from wakejax.app._output import RESULT_FILES, write_results
+from wakejax.app._runtime import all_devices, on_first_host
+from wakejax.app._terminal import notify, progress_bar
+from wakejax.io._results import prepare_folder
+
+CHECKPOINT = "checkpoint.npz"
+
+
+@dataclasses.dataclass(frozen=True)
+class Request:
+    out: Path
+    objective: str | None
+    method: str
+    starts: int
+    time_limit: float | None
+    resume: bool
+    overwrite: bool
+    seed: int
+
+
+def run_optimization(case: Case, request: Request, notes: list[str]) -> dict[str, Any]:
+    """Optimise, write the results, and return their summary. `notes` are the warnings so far."""
+    began = time.monotonic()
+    if case.constraints is None:
+        raise InputError(f"{case.source}, key site.boundary: optimising needs it. Add one.")
+    goal = goal_name(case, request.objective)
+    objective, method = GOALS[goal].build(case, request.seed), build_method(case, request.method)
+    settings: dict[str, Any] = {"objective": goal, "method": request.method}
+    settings |= {"starts": request.starts, "seed": request.seed}
+    problem = _identify(case, settings)
+    checkpoint = request.out / CHECKPOINT
+    resume = _resume_from(checkpoint, problem) if request.resume else None
+    may_replace = request.overwrite or resume is not None
+    remedy = ", pass --resume to go on" if checkpoint.exists() else ""
+    on_first_host(prepare_folder, request.out, [*RESULT_FILES, CHECKPOINT], may_replace, remedy)
+
+    title = f"Optimising {GOALS[goal].label}"
+    with all_devices(), progress_bar(title) as show, _patient_interrupt() as stopping:
+
+        def on_progress(progress: optim.Progress) -> None:
+            on_first_host(write_checkpoint, checkpoint, problem, progress)
+            gain = _gain(progress.history[0, 0], progress.history[-1].max())
+            show(progress.done[-1], f"gain about {100 * gain:+.1f} %")
+            if stopping():
+                raise KeyboardInterrupt
+
+        with blame(case.source):
+            result = optim.optimize(
+                objective,
+                case.constraints,
+                case.layout,
+                method,
+                starts=request.starts,
+                random_start=case.spec.optimize.start == "random",
+                seed=request.seed,
+                time_limit=request.time_limit,
+                on_progress=on_progress,
+                resume=resume,
+            )
+        optimised = case.moved(result.layout)
+        initial, final = evaluate(case, request.seed), evaluate(optimised, request.seed)
+
+    summary = settings | {
+        "initial": initial.summary,
+        "final": final.summary,
+        "gain": _gain(*(GOALS[goal].read(e.summary) for e in (initial, final))),
+        "interrupted": result.interrupted,
+        "seconds": time.monotonic() - began,
+        "warnings": notes,
+    }
+    dataset = _combine(initial, final, result.progress)
+    on_first_host(write_results, request.out, optimised, summary, dataset, request.seed)
+    return summary
+
+
+def _identify(case: Case, settings: dict[str, Any]) -> str:
+    chosen = case.spec.model_dump(
+        include={"wake", "optimize", "market"}, exclude={"market": {"series"}}, exclude_unset=True
+    )
+    precision = {"float64": jax.config.read("jax_enable_x64")}
+    data = (case.layout, case.farm, case.model, case.climate, case.market, case.constraints)
+    return fingerprint(settings | chosen | precision, data)
+
+
+def _resume_from(checkpoint: Path, problem: str) -> optim.Progress | None:
+    if checkpoint.exists():
+        return read_checkpoint(checkpoint, problem)
+    notify(f"There is no checkpoint in {checkpoint.parent}, so the run starts from the beginning.")
+    return None
+
+
+def _gain(before: float, after: float) -> float:
+    return float((after - before) / abs(before)) if before else 0.0
+
+
+@contextlib.contextmanager
+def _patient_interrupt() -> Iterator[Callable[[], bool]]:
+    """Hold Ctrl-C until the stage ends, so that all hosts stop together. A second one aborts."""
+    asked = threading.Event()
+
+    def ask(*_: object) -> None:
+        asked.set()
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        notify("Stopping to write the best layout so far. Press Ctrl-C again to abort.")
+
+    previous = signal.signal(signal.SIGINT, ask)
+    try:
+        yield lambda: bool(largest_of_hosts(asked.is_set()))
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def _combine(initial: Evaluation, final: Evaluation, progress: optim.Progress) -> xr.Dataset:
+    common = ["wind_speed", "wind_direction", "duration"]
+    differing = [name for name in final.dataset.data_vars if name not in common]
+    layouts = xr.DataArray(["initial", "final"], dims="layout")
+    dataset = xr.concat(
+        [initial.dataset, final.dataset], layouts, data_vars=differing, join="exact"
+    )
+    dataset["estimate"] = (("progress", "start"), progress.history)
+    dataset["estimate"].attrs["long_name"] = "objective of the feasible layout, on fixed draws"
+    return dataset.assign_coords(
+        progress=progress.done, start=np.arange(1, progress.history.shape[1] + 1)
+    )

@@ -1,0 +1,69 @@
+"""A file's rows of text cells, however it was saved."""
+
+import csv
+import datetime
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from wakejax._errors import InputError, suggest
+from wakejax.io._text import MAX_FILE_BYTES, decode, read_bytes
+
+
+class Grid(NamedTuple):
+    """One way to read a file as cells."""
+
+    rows: Iterator[tuple[int, list[str]]]
+    """With the line or row number that the user sees."""
+    separator: str | None
+    """None for a workbook."""
+
+
+def readings(path: Path, sheet: str | None) -> Iterator[Grid]:
+    """Each sheet of a workbook, or the text split at each usual separator."""
+    data = read_bytes(path)
+    if data.startswith(b"PK\x03\x04"):
+        yield from _sheets(data, path, sheet)
+        return
+    text = decode(data, path)
+    for separator in ",;\t| ":
+        yield Grid(_split(text, separator, path), separator)
+
+
+def _split(text: str, separator: str, path: Path) -> Iterator[tuple[int, list[str]]]:
+    if separator == " ":
+        text = re.sub(r"(?m)^[ \t]+|[ \t]+$", "", text).replace("\t", " ")
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    try:
+        for cells in reader:
+            yield reader.line_num, [cell.strip() for cell in cells]
+    except csv.Error as error:
+        raise InputError(f"{path}, line {reader.line_num}: {error}. Close any quote.") from None
+
+
+def _sheets(data: bytes, path: Path, sheet: str | None) -> Iterator[Grid]:
+    import openpyxl  # noqa: PLC0415 (slow to import)
+
+    try:
+        unpacked = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist())
+        if unpacked > 5 * MAX_FILE_BYTES:
+            raise InputError(f"{path}: the workbook unpacks to over 1 GB. Save the table as CSV.")
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    except (zipfile.BadZipFile, KeyError, OSError):
+        raise InputError(f"{path}: this is not an .xlsx workbook. Save it as one.") from None
+    if sheet is not None and sheet not in book.sheetnames:
+        raise InputError(f"{path}: there is no sheet '{sheet}'. {suggest(sheet, book.sheetnames)}")
+    for page in book.worksheets if sheet is None else [book[sheet]]:
+        page.reset_dimensions()
+        rows = ([_as_text(value) for value in row] for row in page.iter_rows(values_only=True))
+        yield Grid(enumerate(rows, start=1), None)
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, datetime.datetime):
+        # Workbooks store times as fractions of a day, which can fall a moment short.
+        return (value + datetime.timedelta(seconds=0.5)).isoformat(timespec="seconds")
+    return "" if value is None else str(value).strip()

@@ -1,0 +1,78 @@
+"""The columns that tables may hold: their names, their units and their plausible values."""
+
+import dataclasses
+import math
+import re
+import unicodedata
+from collections.abc import Mapping
+
+
+@dataclasses.dataclass(frozen=True)
+class Column:
+    name: str
+    aliases: tuple[str, ...] = ()
+    units: Mapping[str, float] = dataclasses.field(default_factory=dict)
+    """Factors to the first unit, which is the one used within."""
+    low: float = -math.inf
+    high: float = math.inf
+
+    def unit_in(self, header: str) -> str | None:
+        """The unit that `header` gives this column, "" for none, or None for another column."""
+        bracketed = re.fullmatch(r"(.*?)\s*[\[(](.*)[\])]", header.strip())
+        label, unit = (bracketed[1], bracketed[2].strip()) if bracketed else (header, "")
+        names = [simplify(name) for name in (self.name, *self.aliases)]
+        if simplify(label) in names:
+            return unit
+        for known in self.units:
+            suffixes = {simplify(known), simplify(known.replace("/", "per"))} - {""}
+            if any(simplify(header) == name + suffix for name in names for suffix in suffixes):
+                return known
+        return None
+
+    def factor(self, unit: str) -> float | None:
+        """What converts from `unit`, or None if this column cannot be in it."""
+        wanted = _simplify_unit(unit)
+        if wanted in {"", "-", "1"} or not self.units:
+            return 1.0
+        return {_simplify_unit(known): f for known, f in self.units.items()}.get(wanted)
+
+
+def simplify(header: str) -> str:
+    """A header without case, spaces or punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", header).casefold())
+
+
+def _simplify_unit(unit: str) -> str:
+    unit = unicodedata.normalize("NFKC", unit).casefold().replace(" ", "").replace("−", "-")
+    return re.sub(r"^(eur|euro|gbp|usd|dkk|nok|sek|chf|pln|€|£|\$)(?=/)", "", unit)
+
+
+_LENGTH = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "metres": 1.0, "meters": 1.0}
+_SPEED = {"m/s": 1.0, "ms-1": 1.0, "km/h": 1 / 3.6, "kn": 1852 / 3600, "knots": 1852 / 3600}
+_SPEED |= {"kt": 1852 / 3600, "mph": 0.44704}
+_ANGLE = {"deg": 1.0, "degrees": 1.0, "degree": 1.0, "°": 1.0, "rad": 180 / math.pi}
+_SHARE = {"fraction": 1.0, "%": 0.01, "percent": 0.01, "pct": 0.01}
+_PRICE = {"EUR/MWh": 1.0, "EUR/kWh": 1000.0, "ct/kWh": 10.0, "EUR/MW/h": 1.0, "EUR/MW": 1.0}
+
+NAME = Column("name", ("id", "turbine", "label", "turbine_id", "turbine_name"))
+TYPE = Column("type", ("turbine_type",))
+POLYGON = Column("polygon", ("parcel",))
+TIME = Column("time", ("timestamp", "datetime", "date_time", "valid_time", "date"))
+X = Column("x", ("easting", "east"), _LENGTH, -1e8, 1e8)
+Y = Column("y", ("northing", "north"), _LENGTH, -1e8, 1e8)
+HUB_HEIGHT = Column("hub_height", (), _LENGTH, 1, 1000)
+WIND_SPEED = Column("wind_speed", ("speed", "ws"), _SPEED, 0, 75)
+CURVE_SPEED = dataclasses.replace(WIND_SPEED, high=150)
+WIND_DIRECTION = Column("wind_direction", ("direction", "wd", "sector"), _ANGLE, -720, 720)
+TI = Column("ti", ("turbulence_intensity",), _SHARE, 0, 1)
+POWER = Column("power", (), {"MW": 1.0, "kW": 1e-3, "W": 1e-6}, -1, 100)
+CT = Column("ct", ("thrust_coefficient",), _SHARE, 0, 3)
+PROBABILITY = Column("probability", ("frequency", "freq"), _SHARE, 0)
+WEIBULL_A = Column("weibull_a", ("a", "scale"), _SPEED, 0.1, 50)
+WEIBULL_K = Column("weibull_k", ("k", "shape"), {}, 0.5, 20)
+DAY_AHEAD_PRICE = Column("day_ahead_price", (), _PRICE, -1e6, 1e6)
+IMBALANCE_PRICE = Column("imbalance_price", (), _PRICE, -1e6, 1e6)
+RESERVE_CAPACITY_PRICE = Column("reserve_capacity_price", (), _PRICE, -1e6, 1e6)
+RESERVE_ACTIVATION_PRICE = Column("reserve_activation_price", (), _PRICE, -1e6, 1e6)
+# Recorded activation can pass the contracted volume, so a share a little over one is real.
+RESERVE_ACTIVATION = Column("reserve_activation", (), _SHARE, -1, 5)
