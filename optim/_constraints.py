@@ -3,7 +3,7 @@
 import equinox as eqx
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array, Float
+from jaxtyping import Array, ArrayLike, Float
 from scipy.spatial import KDTree
 
 from optim._objective import Layout
@@ -23,12 +23,12 @@ class Constraints(eqx.Module):
     def __check_init__(self) -> None:
         check_range("min_spacing", self.min_spacing, 0.01, remedy="Give it in metres.")
 
-    def penalty(self, layout: Layout) -> Float[Array, ""]:
+    def penalty(self, layout: Layout, extra_spacing: ArrayLike = 0.0) -> Float[Array, ""]:
         """The sum of the squares of all violations, in m²."""
         outside = at_least(-self.boundary.distance(layout), 0.0)
         x, y = layout.T
         squared = (x[:, None] - x[None]) ** 2 + (y[:, None] - y[None]) ** 2
-        crowding = at_least(self.min_spacing - sqrt(squared), 0.0) ** 2
+        crowding = at_least(jnp.add(self.min_spacing, extra_spacing) - sqrt(squared), 0.0) ** 2
         return jnp.sum(outside**2) + jnp.sum(jnp.triu(crowding, 1))
 
     def violation(self, layout: np.ndarray) -> float:

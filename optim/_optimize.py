@@ -6,7 +6,6 @@ from collections.abc import Callable
 
 import equinox as eqx
 import jax
-import jax.numpy as jnp
 import numpy as np
 from jax import lax
 from jaxtyping import Array, ArrayLike, Float
@@ -17,7 +16,7 @@ from optim._objective import Layout, Objective
 from optim._optimizer import Optimizer, Problem, State
 from optim._sgd import SGD
 from wakejax._batching import to_numpy
-from wakejax._checks import check_range
+from wakejax._checks import as_floats, check_range
 from wakejax._errors import InputError
 
 MAX_STARTS = 1000
@@ -95,7 +94,7 @@ def optimize(
         interrupted = True
 
     finalists = [fallback, *([progress.best_layout] if interrupted else progress.layouts)]
-    values = [float(to_numpy(exact_value(objective, finalist))) for finalist in finalists]
+    values = [float(to_numpy(objective.value(as_floats(finalist)))) for finalist in finalists]
     if not np.isfinite(values[0]):
         raise InputError(f"The objective is {values[0]} at the start. Check its inputs.")
     winner = int(np.nanargmax(values))
@@ -135,11 +134,6 @@ def _record(
         feasible,
         state,
     )
-
-
-@eqx.filter_jit
-def exact_value(objective: Objective, layout: ArrayLike) -> Array:
-    return objective.value(jnp.asarray(layout))
 
 
 @eqx.filter_jit

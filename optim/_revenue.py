@@ -7,7 +7,7 @@ import numpy as np
 from jaxtyping import Array, Float, PRNGKeyArray
 
 from optim._objective import Layout, Objective
-from optim._sampling import CaseSampler, wake_sensitivity
+from optim._sampling import CaseSampler, default_cases, wake_sensitivity
 from wakejax._errors import InputError, suggest
 from wakejax.economics._bidding import MODES, Mode
 from wakejax.economics._market import Market
@@ -43,12 +43,13 @@ class Revenue(Objective):
         mode: Mode = "joint",
         *,
         samples: int = EVALUATION_SAMPLES,
-        batch: int = 48,
+        batch: int | None = None,
         batch_samples: int = 10,
         seed: int = 0,
     ) -> None:
         if mode not in MODES:
             raise InputError(f"There is no bidding mode '{mode}'. {suggest(mode, MODES)}")
+        model.check_range(farm, climate.inflow)
         self.model, self.farm, self.mode = model, farm, mode
         self.samples, self.batch_samples = samples, batch_samples
         self.trader = Trader(climate, market, float(farm.capacity_mw))
@@ -56,6 +57,7 @@ class Revenue(Objective):
         price = np.abs(np.asarray(market.prices.day_ahead))
         worth = np.asarray(climate.hours) * (price + 0.2 * price.mean() + 1e-6)
         sensitivity = wake_sensitivity(farm, climate.inflow, market.errors.wind_speed)
+        batch = batch or max(2, 3 * default_cases(farm) // 16)
         self.sampler = CaseSampler(climate.inflow, worth * sensitivity, batch)
 
     def value(self, layout: Layout) -> Float[Array, ""]:

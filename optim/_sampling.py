@@ -48,6 +48,11 @@ class CaseSampler(eqx.Module):
         return self.cases[drawn], self.weights[drawn]
 
 
+def default_cases(farm: Farm) -> int:
+    """Wind cases for one step: fewer on a large farm, where a case costs turbines²."""
+    return int(np.clip(8 * (2_500_000 // farm.size**2), 16, 256))
+
+
 def wake_sensitivity(farm: Farm, inflow: Inflow, speed_error: float = 0.0) -> np.ndarray:
     """Roughly how much a wake would cost in each case, up to 1. It is nil in calms and gales."""
     speeds = np.linspace(0, 60, 601)

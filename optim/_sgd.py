@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import equinox as eqx
@@ -37,17 +38,18 @@ class Walker(NamedTuple):
 class SGD(Optimizer):
     """Steps on estimates of the objective, with a penalty that grows as the steps shrink.
 
-    At a share t of the run, the step is η = first_step (last_step / first_step)^(t²) metres, and
+    At a share t of the run, the step is η = first_step (last_step / first_step)^(t³) metres, and
     the loss is -objective / g + (penalty_weight / η) Σ violation², where g is the first
-    gradient's mean size. `first_step` defaults to half the minimum spacing.
+    gradient's mean size. Turbines are kept η further apart than they must be, or rows fill up
+    while the penalty is soft and then jam. `first_step` defaults to 0.4 of the minimum spacing.
 
     `transform` is any Optax optimiser; its update is multiplied by η, so give it a learning rate
     near one. The default is the paper's Adam, with β₁ = 0.1 and β₂ = 0.2.
     """
 
-    steps: int = eqx.field(static=True, default=4000)
+    steps: int = eqx.field(static=True, default=3000)
     first_step: float | None = None
-    last_step: float = 0.1
+    last_step: float = 0.5
     penalty_weight: float = 1.0
     transform: optax.GradientTransformation = eqx.field(static=True, default=_ADAM)
 
@@ -109,39 +111,37 @@ class SGD(Optimizer):
         steps: ArrayLike,
     ) -> Walker:
         """The compiled loop: `steps` steps for every start, each a share `pace` of the run."""
-        # An objective may hold plain Python values, which cannot cross to other devices.
-        arrays, rest = eqx.partition((objective, constraints, done, pace, steps), eqx.is_array)
+        shared = (self, objective, constraints, done, pace, steps)
 
-        def walk(arrays: tuple, walker: Walker) -> Walker:
-            objective, constraints, done, pace, steps = eqx.combine(arrays, rest)
-            return lax.fori_loop(
-                0, steps, lambda i, w: self.step(objective, constraints, w, done + i * pace), walker
-            )
+        def walk(shared: tuple, walker: Walker) -> Walker:
+            method, objective, constraints, done, pace, steps = shared
+            step = partial(method.step, objective, constraints)
+            return lax.fori_loop(0, steps, lambda i, walker: step(walker, done + i * pace), walker)
 
         if len(walkers.layout) % free_devices() == 0:
-            return map_chunks(walk, arrays, walkers)
+            return map_chunks(walk, shared, walkers)
         # The starts do not divide among the devices, so these share each step's wind cases.
-        return lax.map(lambda walker: walk(arrays, walker), walkers)
+        return lax.map(partial(walk, shared), walkers)
 
     def step(
         self, objective: Objective, constraints: Constraints, walker: Walker, done: Array
     ) -> Walker:
         layout = walker.layout
-        first = constraints.min_spacing / 2 if self.first_step is None else self.first_step
-        length = first * (self.last_step / first) ** (done**2)
+        first = 0.4 * constraints.min_spacing if self.first_step is None else self.first_step
+        length = first * (self.last_step / first) ** (done**3)
         key, next_key = jax.random.split(jax.random.wrap_key_data(walker.key))
 
         gain, ascent = jax.value_and_grad(objective.estimate)(layout, key)
         scale = jnp.where(walker.gradient_scale > 0, walker.gradient_scale, jnp.abs(ascent).mean())
         per_gain = 1 / jnp.where(scale > 0, scale, 1)
-        penalty, crowding = jax.value_and_grad(constraints.penalty)(layout)
+        penalty, crowding = jax.value_and_grad(constraints.penalty)(layout, length)
         weight = self.penalty_weight / length
         gradient = weight * crowding - per_gain * ascent
 
         def loss_in_steps(trial: Layout) -> Array:
             moved = layout + length * (trial - layout)
-            loss = weight * constraints.penalty(moved) - per_gain * objective.estimate(moved, key)
-            return loss / length
+            crowded = weight * constraints.penalty(moved, length)
+            return (crowded - per_gain * objective.estimate(moved, key)) / length
 
         # Only transforms with a line search read the last three arguments.
         update, transform_state = optax.with_extra_args_support(self.transform).update(

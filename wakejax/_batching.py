@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -63,10 +64,23 @@ def map_chunks(function: Callable[[Any, Any], PyTree], shared: PyTree, chunks: P
 
     if free_devices() == 1:
         return in_turn(shared, chunks)
+    # Only arrays cross to the devices. Plain Python values stay in the program.
+    arrays, rest = eqx.partition(shared, eqx.is_array)
     spread = PartitionSpec(_AXIS)
     return jax.shard_map(
-        in_turn, in_specs=(PartitionSpec(), spread), out_specs=spread, check_vma=False
-    )(shared, chunks)
+        lambda arrays, chunks: in_turn(eqx.combine(arrays, rest), chunks),
+        in_specs=(PartitionSpec(), spread),
+        out_specs=spread,
+        check_vma=False,
+    )(arrays, chunks)
+
+
+def on_every_device(tree: PyTree) -> PyTree:
+    """Arrays made before and under a mesh would otherwise each have a program compiled for them."""
+    if free_devices() == 1:
+        return tree
+    arrays, rest = eqx.partition(tree, eqx.is_array)
+    return eqx.combine(jax.device_put(arrays, PartitionSpec()), rest)
 
 
 def to_numpy(tree: PyTree) -> PyTree:

@@ -9,7 +9,7 @@ from jaxtyping import Array, ArrayLike
 
 from wakejax._errors import InputError
 
-Numbers = ArrayLike | Sequence[float]
+Numbers = ArrayLike | Sequence[ArrayLike]
 
 
 def as_floats(values: Numbers) -> Array:

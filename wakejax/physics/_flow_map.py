@@ -13,7 +13,7 @@ from wakejax.physics._pair import Source
 from wakejax.physics._rotor import HubPoint
 from wakejax.physics._simulate import simulate
 from wakejax.physics._wake_model import WakeModel
-from wakejax.physics._wake_physics import Caster, Discs
+from wakejax.physics._wake_physics import Caster, Discs, wake_start
 from wakejax.plant._farm import Farm, look_up
 from wakejax.wind._inflow import Inflow
 
@@ -64,6 +64,7 @@ def _speed_at(
     casters = Caster(
         Discs(*wind_axes(farm.x[None], farm.y[None], direction), hub, diameter),
         speed * inflow.shear_factor(hub),
+        wake_start(running),
         Source(diameter, ct, flow.ti, ti),
     )
     points = Discs(*wind_axes(x[None], y[None], direction), height[None], jnp.zeros(()))

@@ -7,7 +7,9 @@ import equinox as eqx
 import jax.numpy as jnp
 from jaxtyping import Array, Bool, Float
 
+from wakejax._numerics import computed_once
 from wakejax.plant._farm import Farm
+from wakejax.wind._inflow import Inflow
 
 # The cases lie on the last axes, where they fill the SIMD lanes. Cases in one column share a
 # direction, and so their geometry. An axis of length one holds a value common to all.
@@ -35,6 +37,9 @@ class FlowModel(eqx.Module):
         """About how many numbers a gradient keeps for one turbine in one case."""
         return 24
 
+    def check_range(self, farm: Farm, inflow: Inflow) -> None:
+        """Warn of input that the model is not fit for. Any of it may be traced."""
+
 
 class NoWakes(FlowModel):
     """The power curve alone."""
@@ -46,5 +51,5 @@ class NoWakes(FlowModel):
 def wind_axes(x: Array, y: Array, direction: Array) -> tuple[Array, Array]:
     """Coordinates along the wind and to its left. Centre `x` and `y` first."""
     angle = jnp.deg2rad(direction % 360)
-    sin, cos = jnp.sin(angle), jnp.cos(angle)
+    sin, cos = computed_once(jnp.sin(angle)), computed_once(jnp.cos(angle))
     return -x * sin - y * cos, x * cos - y * sin

@@ -13,7 +13,8 @@ from wakejax.physics._superposition import LargestDeficit, LinearSum, SquaredSum
 from wakejax.physics._turbulence import CrespoHernandez
 from wakejax.physics._wake_model import WakeModel
 
-_PRESETS: dict[str, FlowModel] = {
+DEFAULT_PRESET = "niayifar"
+PRESETS: dict[str, FlowModel] = {
     "niayifar": WakeModel(GaussianDeficit(k=0.004, k_ti=0.38), turbulence=CrespoHernandez()),
     "bastankhah": WakeModel(GaussianDeficit(), SquaredSum()),
     "iea37": WakeModel(IEA37Deficit(), SquaredSum()),
@@ -31,23 +32,24 @@ _PARTS: dict[str, dict[str, Any]] = {
 _ENTRY_POINTS = "wakejax.flow_models"
 
 
-def wake_model(name: str = "niayifar", **changes: Any) -> FlowModel:
-    """The preset `niayifar`, `bastankhah`, `iea37`, `jensen` or `none`, or a registered model.
+def wake_model(name: str = DEFAULT_PRESET, /, **changes: Any) -> FlowModel:
+    """The preset `niayifar`, `bastankhah`, `iea37`, `jensen`, `none` or `surrogate`.
 
     `changes` may set a constant of the deficit, `superposition` (linear, squared, max), `rotor`
-    (hub, grid, overlap), `turbulence` (none, crespo_hernandez) or `adjoint`.
+    (hub, grid, overlap), `turbulence` (none, crespo_hernandez) or `adjoint`. The surrogate takes
+    `weights`, the path of a file.
 
     >>> import wakejax as wj
     >>> wj.wake_model("jensen", k=0.05, rotor="overlap").deficit
     JensenDeficit(k=0.05)
     """
-    if name not in _PRESETS:
+    if name not in PRESETS:
         registered = metadata.entry_points(group=_ENTRY_POINTS)
         if name not in registered.names:
-            remedy = suggest(name, [*_PRESETS, *sorted(registered.names)])
+            remedy = suggest(name, [*PRESETS, *sorted(registered.names)])
             raise InputError(f"There is no wake model '{name}'. {remedy}")
         return registered[name].load()(**changes)
-    model = _PRESETS[name]
+    model = PRESETS[name]
     for key, value in changes.items():
         if not isinstance(model, WakeModel):
             raise InputError(f"The wake model '{name}' has no settings. Remove '{key}'.")

@@ -8,7 +8,7 @@ import numpy as np
 from jaxtyping import Array
 
 from wakejax._errors import InputError
-from wakejax._numerics import at_least, segment_share
+from wakejax._numerics import segment_share
 from wakejax.physics._deficit import Deficit
 from wakejax.physics._pair import Offset, Source
 
@@ -61,7 +61,8 @@ class AreaOverlap(RotorAverage):
 def overlap(wake_radius: Array, rotor_radius: Array, distance: Array) -> Array:
     """The share of a rotor's disc inside a wake's, with their centres `distance` apart."""
     wake = wake_radius * (1 / rotor_radius)
-    apart = at_least(distance * (1 / rotor_radius), 1e-6)
+    apart = distance * (1 / rotor_radius) + 1e-12
     # The lens is a segment of each disc, cut off by the line through the circles' crossings.
-    chord = (apart**2 + (1 - wake**2)) / (2 * apart)
-    return segment_share(chord) + wake**2 * segment_share((apart - chord) / wake)
+    excess, common = wake**2 - 1, 0.5 / (apart * wake)
+    of_rotor = segment_share((apart**2 - excess) * wake * common)
+    return of_rotor + wake**2 * segment_share((apart**2 + excess) * common)

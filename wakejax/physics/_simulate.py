@@ -22,7 +22,8 @@ _CPU_BATCH = 120_000
 _ACCELERATOR_BATCH = 8_000_000
 _SIMD_LANES = 8
 # Past this many floats, a gradient solves each batch again in place of storing it.
-_MEMORY_BUDGET = 100_000_000
+_CPU_MEMORY = 100_000_000
+_ACCELERATOR_MEMORY = 1_000_000_000
 
 
 class Flow(eqx.Module):
@@ -42,7 +43,7 @@ class _Cases(NamedTuple):
     running: Array | None
 
 
-_Shared = tuple[FlowModel, Farm, Array]
+Model = TypeVar("Model")
 Result = TypeVar("Result")
 
 
@@ -61,47 +62,67 @@ def simulate(
     >>> [round(float(speed), 2) for speed in flow.speed[0]]
     [8.0, 5.22]
     """
-    shape = (*inflow.shape, farm.size)
-    if math.prod(shape) > MAX_TURBINE_CASES:
-        raise InputError(
-            f"{math.prod(inflow.shape):,} cases of {farm.size:,} turbines are more than the "
-            f"{MAX_TURBINE_CASES:,} results that one call returns. Bin the wind into a rose, "
-            "or simulate it in parts."
-        )
-    mask = None
-    if running is not None:
-        mask = jnp.asarray(running, bool)
-        try:
-            mask = jnp.broadcast_to(mask, shape)
-        except ValueError:
-            raise InputError(f"running must broadcast to {shape}, but is {mask.shape}.") from None
-    return _in_batches(_solve, model, farm, inflow, mask)
+    mask = running_mask(farm, inflow, running)
+    model.check_range(farm, inflow)
+    return in_batches(_flow, model, model.floats_per_turbine(farm), farm, inflow, mask)
 
 
 def farm_power(model: FlowModel, farm: Farm, inflow: Inflow) -> Float[Array, "*case"]:
     """The farm's total in each case, without keeping each turbine's."""
-    return _in_batches(_solve_total, model, farm, inflow, None)[..., 0]
+    return in_batches(_total, model, model.floats_per_turbine(farm), farm, inflow, None)[..., 0]
+
+
+def check_work(farm: Farm, inflow: Inflow) -> None:
+    if (cases := math.prod(inflow.shape)) * farm.size > MAX_TURBINE_CASES:
+        raise InputError(
+            f"{cases:,} wind cases times {farm.size:,} turbines are past the limit of "
+            f"{MAX_TURBINE_CASES:,}. Bin the wind into a rose, or take it in parts."
+        )
+
+
+def running_mask(farm: Farm, inflow: Inflow, running: ArrayLike | None) -> Array | None:
+    """The mask in full, once the call's size is checked."""
+    check_work(farm, inflow)
+    shape = (*inflow.shape, farm.size)
+    if running is None:
+        return None
+    mask = jnp.asarray(running, bool)
+    try:
+        return jnp.broadcast_to(mask, shape)
+    except ValueError:
+        raise InputError(f"running must broadcast to {shape}, but is {mask.shape}.") from None
 
 
 @eqx.filter_jit
-def _in_batches(
-    solve: Callable[[_Shared, _Cases], Result],
-    model: FlowModel,
+def in_batches(
+    solve: Callable[[Model, Farm, Batch], Result],
+    model: Model,
+    floats_per_turbine: int,
     farm: Farm,
     inflow: Inflow,
     running: Array | None,
 ) -> Result:
-    floats = model.floats_per_turbine(farm)
-    most = min(_CPU_BATCH if on_cpu() else _ACCELERATOR_BATCH, _MEMORY_BUDGET // floats)
+    """`solve` over batches that fit the memory budget, with the turbine axis moved last."""
+    budget = _CPU_MEMORY if on_cpu() else _ACCELERATOR_MEMORY
+    most = min(_CPU_BATCH if on_cpu() else _ACCELERATOR_BATCH, budget // floats_per_turbine)
     cases = _by_direction(inflow, running, most_speeds=most // (farm.size * _SIMD_LANES))
     _, speeds, directions = cases.speed.shape
     count, length = chunk_shape(directions, most // (farm.size * speeds), _SIMD_LANES)
     chunks = jax.tree.map(lambda leaf: split(leaf, count, length, axis=2), cases)
 
-    if floats * farm.size * speeds * directions > _MEMORY_BUDGET:
-        solve = jax.checkpoint(solve)
-    flow = map_chunks(solve, (model, farm, inflow.shear_factor(farm.hub_height)), chunks)
-    return jax.tree.map(lambda leaf: unsplit(leaf, directions).reshape(*inflow.shape, -1), flow)
+    def solve_chunk(shared: tuple[Model, Farm, Array], cases: _Cases) -> Result:
+        model, farm, shear_factor = shared
+        running = jnp.ones((1, 1, 1), bool) if cases.running is None else cases.running
+        batch = Batch(cases.direction, cases.speed * shear_factor[:, None, None], cases.ti, running)
+        return jax.tree.map(
+            lambda leaf: jnp.broadcast_to(leaf, (len(leaf), speeds, length)).T,
+            solve(model, farm, batch),
+        )
+
+    if floats_per_turbine * farm.size * speeds * directions > budget:
+        solve_chunk = eqx.filter_checkpoint(solve_chunk)
+    result = map_chunks(solve_chunk, (model, farm, inflow.shear_factor(farm.hub_height)), chunks)
+    return jax.tree.map(lambda leaf: unsplit(leaf, directions).reshape(*inflow.shape, -1), result)
 
 
 def _by_direction(inflow: Inflow, running: Array | None, most_speeds: int) -> _Cases:
@@ -118,20 +139,16 @@ def _by_direction(inflow: Inflow, running: Array | None, most_speeds: int) -> _C
     return _Cases(table(flat.direction)[:, :1], table(flat.speed), table(flat.ti), mask)
 
 
-def _solve(shared: _Shared, cases: _Cases) -> Flow:
-    model, farm, shear_factor = shared
-    running = jnp.ones((1, 1, 1), bool) if cases.running is None else cases.running
-    batch = Batch(cases.direction, cases.speed * shear_factor[:, None, None], cases.ti, running)
+def _flow(model: FlowModel, farm: Farm, batch: Batch) -> Flow:
     speed, ti = model.solve(farm, batch)
-
-    shape = (farm.size, *cases.speed.shape[1:])
     # The solver's comparisons would pass over a NaN and return the free wind.
-    undefined = jnp.isnan(cases.direction + cases.speed + cases.ti + jnp.sum(farm.x + farm.y))
+    undefined = jnp.isnan(batch.direction + batch.speed + batch.ti + jnp.sum(farm.x + farm.y))
+    shape = (farm.size, *batch.speed.shape[1:])
     speed = jnp.broadcast_to(jnp.where(undefined, jnp.nan, speed), shape)
     curves = [turbine.power_mw for turbine in farm.turbines]
-    power = jnp.where(running, look_up(curves, farm.types[:, None, None], speed), 0)
-    return Flow(speed.T, jnp.broadcast_to(ti, shape).T, power.T)
+    power = jnp.where(batch.running, look_up(curves, farm.types[:, None, None], speed), 0)
+    return Flow(speed, jnp.broadcast_to(ti, shape), power)
 
 
-def _solve_total(shared: _Shared, cases: _Cases) -> Array:
-    return _solve(shared, cases).power_mw.sum(-1, keepdims=True)
+def _total(model: FlowModel, farm: Farm, batch: Batch) -> Array:
+    return _flow(model, farm, batch).power_mw.sum(axis=0, keepdims=True)

@@ -2,20 +2,18 @@
 
 import equinox as eqx
 import jax
-import jax.numpy as jnp
-from jax import lax
-from jaxtyping import Array
 
 from wakejax._checks import as_floats
+from wakejax._errors import InputError
 from wakejax.physics._adjoint import sweep_with_adjoint
-from wakejax.physics._deficit import Deficit
-from wakejax.physics._flow_model import Batch, FlowModel, PerTurbine, wind_axes
+from wakejax.physics._deficit import Deficit, GaussianDeficit, IEA37Deficit
+from wakejax.physics._flow_model import Batch, FlowModel, PerTurbine
 from wakejax.physics._ranking import Ranking
-from wakejax.physics._rotor import HubPoint, RotorAverage
+from wakejax.physics._rotor import AreaOverlap, HubPoint, RotorAverage
 from wakejax.physics._superposition import LinearSum, Superposition
 from wakejax.physics._sweep import sweep
 from wakejax.physics._turbulence import Turbulence
-from wakejax.physics._wake_physics import Discs, Rotors, WakePhysics
+from wakejax.physics._wake_physics import WakePhysics, rotors_in_wind
 from wakejax.plant._farm import Farm
 
 
@@ -35,8 +33,16 @@ class WakeModel(FlowModel):
     turbulence: Turbulence | None = None
     adjoint: bool = eqx.field(static=True, default=True)
 
+    def __check_init__(self) -> None:
+        is_gaussian = isinstance(self.deficit, GaussianDeficit | IEA37Deficit)
+        if is_gaussian and isinstance(self.rotor, AreaOverlap):
+            raise InputError(
+                "Overlap averaging is for top hats: it would spread a Gaussian's peak over the "
+                "whole wake. Average over the rotor grid instead."
+            )
+
     def solve(self, farm: Farm, batch: Batch) -> tuple[PerTurbine, PerTurbine]:
-        physics, rotors = self.physics(farm), _rotors(farm, batch)
+        physics, rotors = self.physics(farm), rotors_in_wind(farm, batch)
         ranking = Ranking.upwind_first(rotors.discs.along)
         ranked = jax.tree.map(ranking.sort, rotors)
         wakes = sweep_with_adjoint(physics, ranked) if self.adjoint else sweep(physics, ranked)[0]
@@ -53,15 +59,3 @@ class WakeModel(FlowModel):
         curves = tuple(turbine.ct for turbine in farm.turbines)
         deficit, superposition, rotor, turbulence = jax.tree.map(as_floats, parts)
         return WakePhysics(deficit, superposition, rotor, turbulence, curves)
-
-
-def _rotors(farm: Farm, batch: Batch) -> Rotors:
-    # Rotating about the middle of the farm loses the least in float32.
-    x, y = (_column(v - lax.stop_gradient(v.min() + v.max()) / 2) for v in (farm.x, farm.y))
-    height = None if farm.hub_height.size == 1 else _column(farm.hub_height)
-    discs = Discs(*wind_axes(x, y, batch.direction), height, _column(farm.diameter))
-    return Rotors(discs, batch.speed, batch.ti, _column(farm.types), batch.running)
-
-
-def _column(values: Array) -> Array:
-    return jnp.reshape(values, (-1, 1, 1))

@@ -4,16 +4,19 @@ from typing import NamedTuple
 
 import equinox as eqx
 import jax.numpy as jnp
+from jax import lax
 from jaxtyping import Array
 
+from wakejax._checks import as_floats
 from wakejax._numerics import at_least, sqrt
 from wakejax.physics._deficit import Deficit
+from wakejax.physics._flow_model import Batch, wind_axes
 from wakejax.physics._pair import Offset, Source
 from wakejax.physics._rotor import RotorAverage, overlap
 from wakejax.physics._superposition import Superposition
 from wakejax.physics._turbulence import Turbulence
 from wakejax.plant._curve import Curve
-from wakejax.plant._farm import look_up
+from wakejax.plant._farm import Farm, look_up
 
 # Nearer than this along the wind, two turbines are abreast whatever rounding says.
 _ABREAST = 0.01  # m
@@ -53,6 +56,7 @@ class Caster(NamedTuple):
 
     disc: Discs
     free_speed: Array
+    wake_start: Array
     source: Source
 
 
@@ -74,26 +78,41 @@ class WakePhysics(eqx.Module):
         ct = jnp.where(rotors.running, look_up(self.thrust_curves, rotors.types, speed), 0)
         ti = self.ti(rotors.ambient_ti, wakes.turbulence)
         source = Source(rotors.discs.diameter, ct, ti, rotors.ambient_ti)
-        return Caster(rotors.discs, rotors.free_speed, source)
+        return Caster(rotors.discs, rotors.free_speed, wake_start(rotors.running), source)
 
     def deficit_term(self, caster: Caster, targets: Discs) -> Array:
-        offset, reached = _offset(caster, targets)
+        offset, reached = offset_from(caster.disc, caster.wake_start, targets)
         share = self.rotor(self.deficit, caster.source, offset, targets.diameter)
         return jnp.where(reached, self.superposition.term(caster.free_speed * share), 0)
 
     def added_turbulence(self, caster: Caster, targets: Discs) -> Array:
         assert self.turbulence is not None
-        offset, reached = _offset(caster, targets)
+        offset, reached = offset_from(caster.disc, caster.wake_start, targets)
         radius = self.deficit.radius(caster.source, offset.downwind)
         share = overlap(radius, targets.diameter / 2, offset.radial)
         return jnp.where(reached, share * self.turbulence(caster.source, offset.downwind), 0)
 
 
-def _offset(caster: Caster, targets: Discs) -> tuple[Offset, Array]:
-    """The targets' offsets, made harmless where the wake does not reach, and where it does."""
-    disc = caster.disc
-    downwind = targets.along - disc.along
-    level = targets.height is None or disc.height is None
-    vertical = None if level else targets.height - disc.height  # type: ignore[operator]
-    offset = Offset(at_least(downwind, _ABREAST), targets.across - disc.across, vertical)
-    return offset, (downwind > _ABREAST) & (caster.source.ct > 0)
+def rotors_in_wind(farm: Farm, batch: Batch) -> Rotors:
+    def column(values: Array) -> Array:
+        return jnp.reshape(values, (-1, 1, 1))
+
+    # Rotating about the middle of the farm loses the least in float32.
+    x, y = (column(v - lax.stop_gradient(v.min() + v.max()) / 2) for v in (farm.x, farm.y))
+    height = None if farm.hub_height.size == 1 else column(farm.hub_height)
+    discs = Discs(*wind_axes(x, y, batch.direction), height, column(farm.diameter))
+    return Rotors(discs, batch.speed, batch.ti, column(farm.types), batch.running)
+
+
+def wake_start(running: Array) -> Array:
+    """How far downwind a turbine's wake begins. A stopped turbine's never does."""
+    return jnp.where(running, as_floats(_ABREAST), jnp.inf)
+
+
+def offset_from(source: Discs, start: Array, targets: Discs) -> tuple[Offset, Array]:
+    """The targets' offsets, made harmless for those upwind, and which lie past `start`."""
+    downwind, vertical = targets.along - source.along, None
+    if targets.height is not None and source.height is not None:
+        vertical = targets.height - source.height
+    offset = Offset(jnp.abs(downwind) + 1e-10, targets.across - source.across, vertical)
+    return offset, downwind > start
