@@ -18,7 +18,7 @@ from wakejax.app._schema import CaseFile, File
 from wakejax.economics._market import Market
 from wakejax.io._plant import Positions
 from wakejax.physics._flow_model import FlowModel
-from wakejax.physics._presets import wake_model
+from wakejax.physics._simulate import check_work
 from wakejax.plant._farm import Farm, local_origin
 from wakejax.wind._climate import Climate
 
@@ -75,13 +75,15 @@ def _load(path: Path, source: str, settings: Sequence[str], layout: Path | None)
         farm_spec = spec.farm.model_copy(update={"layout": File(file=layout)})
         spec = spec.model_copy(update={"farm": farm_spec})
     with blame(f"{source}, key wake"):
-        model = wake_model(spec.wake.preset, **(spec.wake.model_extra or {}))
+        model = spec.wake.model()
     positions = load_positions(spec.farm.layout)
     origin = np.array(local_origin(*positions.points.T))
     farm = load_farm(source, spec.farm, positions, origin)
     spacing = spec.site.spacing_in_metres(float(np.max(farm.diameter)))
     constraints = load_constraints(source, spec.site, spacing, origin)
     climate, times, market = load_conditions(source, spec.wind, spec.market)
+    with blame(source):
+        check_work(farm, climate.inflow)
     name = spec.name or path.stem
     return Case(
         name, source, spec, positions, origin, farm, model, climate, times, market, spacing,

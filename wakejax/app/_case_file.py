@@ -14,6 +14,8 @@ from wakejax._errors import InputError, suggest
 from wakejax.app._schema import CaseFile
 from wakejax.io._yaml import parse_yaml, read_yaml
 
+Checked = typing.TypeVar("Checked", bound=BaseModel)
+
 
 def read_case_file(path: Path, settings: Sequence[str] = ()) -> CaseFile:
     content = read_yaml(path)
@@ -33,6 +35,18 @@ def read_case_file(path: Path, settings: Sequence[str] = ()) -> CaseFile:
         place = ".".join(keys)
         origin = next((f"--set {s}" for s in settings if _sets(s, place)), path)
         raise InputError(f"{origin}, key {place}: {_explain(error, keys)}") from None
+
+
+def section_from_flag(section: type[Checked], flag: str, text: str) -> Checked:
+    """A flag that takes a name or path, or the same keys as a section of a case file."""
+    try:
+        return section.model_validate(parse_yaml(text, flag) if text.startswith("{") else text)
+    except ValidationError as invalid:
+        error = invalid.errors()[0]
+        raise InputError(
+            f"{flag}, key {'.'.join(map(str, error['loc']))}: {error['msg']}. "
+            f"The keys are {', '.join(section.model_fields)}."
+        ) from None
 
 
 @contextlib.contextmanager

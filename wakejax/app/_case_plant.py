@@ -47,7 +47,7 @@ def load_farm(source: str, spec: schema.Farm, positions: Positions, origin: np.n
                 f"neighbouring turbines stand {nearest:.3g} m apart, far less than a rotor. Give "
                 "x and y in metres, not degrees, or name the unit in the header, like 'x [km]'."
             )
-    return farm.moved(x - origin[0], y - origin[1])
+    return farm
 
 
 def load_constraints(

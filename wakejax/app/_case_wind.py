@@ -52,10 +52,10 @@ def load_conditions(source: str, wind: schema.Wind, market: schema.Market | None
     direction, probability = read_directions(table), table.numbers(columns.PROBABILITY)
     with blame(f"{source}, key wind ({file.file})"):
         if wind.rose:
-            inflow = Inflow(values["wind_speed"], direction, **_air(wind, values))
+            inflow = Inflow(values["wind_speed"], direction, **air_settings(wind, values))
             return Conditions(Climate.from_rose(inflow, probability))
         sectors = (direction, probability, values["weibull_a"], values["weibull_k"])
-        return Conditions(Climate.from_weibull(*sectors, **_air(wind, values)))
+        return Conditions(Climate.from_weibull(*sectors, **air_settings(wind, values)))
 
 
 def _from_series(
@@ -68,7 +68,9 @@ def _from_series(
         series = align(series, read_series(market.series.table(), wanted, [], market.max_gap_hours))
     values = {str(name): column.to_numpy() for name, column in series.frame.items()}
     with blame(f"{source}, key wind"):
-        inflow = Inflow(values["wind_speed"], values["wind_direction"], **_air(wind, values))
+        inflow = Inflow(
+            values["wind_speed"], values["wind_direction"], **air_settings(wind, values)
+        )
     step_hours = series.step / pd.Timedelta(hours=1)
     climate = Climate(inflow, step_hours, step_hours * len(series.frame))
     traded = None if market is None else _market(source, market, values)
@@ -80,7 +82,7 @@ def _ti(wind: schema.Wind) -> list[columns.Column]:
     return [columns.TI] if wind.ti is None else []
 
 
-def _air(wind: schema.Wind, values: Mapping[str, np.ndarray]) -> dict[str, Any]:
+def air_settings(wind: schema.Wind, values: Mapping[str, np.ndarray]) -> dict[str, Any]:
     ti = values.get("ti", wind.ti)
     if ti is None:
         raise InputError("no turbulence intensity is given. Add `ti: 0.08`, or a column 'ti'.")

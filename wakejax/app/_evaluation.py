@@ -1,5 +1,6 @@
 """Scoring one layout of a case: a summary for JSON, and the detail as a labelled dataset."""
 
+import dataclasses
 from typing import Any, NamedTuple
 
 import equinox as eqx
@@ -11,17 +12,19 @@ from jaxtyping import Array
 from optim._constraints import TOLERANCE, least_spacing
 from wakejax._batching import to_numpy
 from wakejax.app._case import Case
+from wakejax.app._teacher import teacher_behind
 from wakejax.economics._bidding import MODES
 from wakejax.economics._settlement import Settlement
 from wakejax.economics._trading import Outcome, trade
 from wakejax.physics._flow_model import FlowModel, NoWakes
 from wakejax.physics._simulate import simulate
+from wakejax.physics._wake_model import WakeModel
 from wakejax.plant._farm import Farm
-from wakejax.wind._climate import HOURS_A_YEAR
 from wakejax.wind._inflow import Inflow
 
 # Turbines times cases that come back to the host at once.
 _SLICE = 4_000_000
+_SCORES = ("aep_gwh", "energy_gwh", "wake_loss", "revenue")
 
 
 class Evaluation(NamedTuple):
@@ -30,8 +33,20 @@ class Evaluation(NamedTuple):
 
 
 def evaluate(case: Case, seed: int) -> Evaluation:
+    """A surrogate's scores always come with a wake model's, as an optimiser exploits its errors."""
+    case.model.check_range(case.farm, case.climate.inflow)
+    evaluation = _evaluate(case, seed)
+    if not isinstance(case.model, WakeModel | NoWakes):
+        teacher = teacher_behind(case.model)
+        scores = _evaluate(dataclasses.replace(case, model=teacher.model()), seed).summary
+        kept = {key: scores[key] for key in _SCORES if key in scores}
+        evaluation.summary["kernel"] = {"wake": teacher.preset} | kept
+    return evaluation
+
+
+def _evaluate(case: Case, seed: int) -> Evaluation:
     hours = np.asarray(case.climate.hours, np.float64).ravel()
-    per_year = HOURS_A_YEAR / float(case.climate.period_hours)
+    per_year = float(case.climate.per_year)
     power, energy = _production(case.model, case)
     free_power, free_energy = _production(NoWakes(), case)
     summary = {

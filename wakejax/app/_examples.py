@@ -9,7 +9,7 @@ import pandas as pd
 
 from wakejax._errors import InputError, suggest
 from wakejax.economics._synthetic import synthetic_prices
-from wakejax.io._results import prepare_folder, write_text
+from wakejax.io._files import prepare_folder, write_text
 from wakejax.wind._synthetic import synthetic_weather
 
 _NORTH_SEA = """\

@@ -57,6 +57,12 @@ def headline_figures(summary: Summary) -> Figures:
         add("   standard error", revenue("joint", "standard_error"), "{:,.3f}", change=False)
         add("   at recorded wind and prices", revenue("joint", "realised", "net"), "{:,.3f}")
         add("   energy supplied, GWh", revenue("joint", "supplied_gwh"), "{:,.2f}")
+    if "kernel" in first:
+        kernel = first["kernel"]["wake"]
+        add(f"Annual energy by {kernel}, GWh", lambda e: e["kernel"]["aep_gwh"], "{:,.2f}")
+        if "revenue" in first:
+            joint = revenue("joint", "net")
+            add(f"Revenue, joint, by {kernel}", lambda e: joint(e["kernel"]), "{:,.3f}")
     add("Least spacing, m", lambda e: e["least_spacing_m"], "{:,.1f}", change=False)
     if not all(evaluation["feasible"] for evaluation in scored.values()):
         add("Outside the boundary, m", lambda e: e["outside_boundary_m"], "{:,.3f}", change=False)

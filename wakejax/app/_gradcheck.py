@@ -11,7 +11,8 @@ from wakejax.app._case import Case
 from wakejax.app._figures import Figures, Summary
 from wakejax.app._goals import GOALS, goal_name
 from wakejax.app._plots import STYLE, plot_step_errors
-from wakejax.io._results import RESULT_FORMAT, atomically, prepare_folder, write_json
+from wakejax.io._files import atomically, prepare_folder
+from wakejax.io._results import RESULT_FORMAT, write_json
 
 _LABELS = {
     "adjoint": "adjoint",

@@ -15,16 +15,19 @@ import xarray as xr
 
 import optim
 from wakejax._batching import largest_of_hosts
-from wakejax._errors import InputError
+from wakejax._errors import InputError, warn
 from wakejax.app._case import Case
 from wakejax.app._case_file import blame
 from wakejax.app._checkpoint import fingerprint, read_checkpoint, write_checkpoint
 from wakejax.app._evaluation import Evaluation, evaluate
 from wakejax.app._goals import GOALS, build_method, goal_name
 from wakejax.app._output import RESULT_FILES, write_results
-from wakejax.app._runtime import all_devices, on_first_host
+from wakejax.app._runtime import all_devices, check_hosts_agree, on_first_host
 from wakejax.app._terminal import notify, progress_bar
-from wakejax.io._results import prepare_folder
+from wakejax.io._files import prepare_folder
+from wakejax.physics._deficit import JensenDeficit
+from wakejax.physics._rotor import AreaOverlap
+from wakejax.physics._wake_model import WakeModel
 
 CHECKPOINT = "checkpoint.npz"
 
@@ -46,6 +49,7 @@ def run_optimization(case: Case, request: Request, notes: list[str]) -> dict[str
     began = time.monotonic()
     if case.constraints is None:
         raise InputError(f"{case.source}, key site.boundary: optimising needs it. Add one.")
+    _warn_of_hard_edges(case)
     goal = goal_name(case, request.objective)
     objective, method = GOALS[goal].build(case, request.seed), build_method(case, request.method)
     settings: dict[str, Any] = {"objective": goal, "method": request.method}
@@ -53,6 +57,7 @@ def run_optimization(case: Case, request: Request, notes: list[str]) -> dict[str
     problem = _identify(case, settings)
     checkpoint = request.out / CHECKPOINT
     resume = _resume_from(checkpoint, problem) if request.resume else None
+    check_hosts_agree(f"{problem} {None if resume is None else resume.done[-1]}")
     may_replace = request.overwrite or resume is not None
     remedy = ", pass --resume to go on" if checkpoint.exists() else ""
     on_first_host(prepare_folder, request.out, [*RESULT_FILES, CHECKPOINT], may_replace, remedy)
@@ -87,6 +92,7 @@ def run_optimization(case: Case, request: Request, notes: list[str]) -> dict[str
         "initial": initial.summary,
         "final": final.summary,
         "gain": _gain(*(GOALS[goal].read(e.summary) for e in (initial, final))),
+        **_kernel_gain(goal, initial, final),
         "interrupted": result.interrupted,
         "seconds": time.monotonic() - began,
         "warnings": notes,
@@ -96,9 +102,21 @@ def run_optimization(case: Case, request: Request, notes: list[str]) -> dict[str
     return summary
 
 
+def _warn_of_hard_edges(case: Case) -> None:
+    model = case.model
+    is_top_hat = isinstance(model, WakeModel) and isinstance(model.deficit, JensenDeficit)
+    if is_top_hat and not isinstance(getattr(model, "rotor", None), AreaOverlap):
+        warn(
+            f"{case.source}, key wake: a top-hat wake at a point has no sideways gradient, so the "
+            "layout will gain little. Optimise with --set wake.rotor=overlap."
+        )
+
+
 def _identify(case: Case, settings: dict[str, Any]) -> str:
     chosen = case.spec.model_dump(
-        include={"wake", "optimize", "market"}, exclude={"market": {"series"}}, exclude_unset=True
+        include={"wake", "optimize", "market"},
+        exclude={"market": {"series"}, "wake": {"weights"}},
+        exclude_unset=True,
     )
     precision = {"float64": jax.config.read("jax_enable_x64")}
     data = (case.layout, case.farm, case.model, case.climate, case.market, case.constraints)
@@ -110,6 +128,14 @@ def _resume_from(checkpoint: Path, problem: str) -> optim.Progress | None:
         return read_checkpoint(checkpoint, problem)
     notify(f"There is no checkpoint in {checkpoint.parent}, so the run starts from the beginning.")
     return None
+
+
+def _kernel_gain(goal: str, initial: Evaluation, final: Evaluation) -> dict[str, float]:
+    if "kernel" not in final.summary:
+        return {}
+    return {
+        "kernel_gain": _gain(*(GOALS[goal].read(e.summary["kernel"]) for e in (initial, final)))
+    }
 
 
 def _gain(before: float, after: float) -> float:

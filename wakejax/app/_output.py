@@ -10,7 +10,8 @@ import xarray as xr
 
 from wakejax.app._case import Case
 from wakejax.app._report import render_report
-from wakejax.io._results import RESULT_FORMAT, atomically, write_json, write_layout, write_text
+from wakejax.io._files import atomically, write_text
+from wakejax.io._results import RESULT_FORMAT, write_json, write_layout
 
 RESULT_FILES = ["layout.csv", "summary.json", "result.nc", "report.html"]
 

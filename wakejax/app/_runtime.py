@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import os
+import zlib
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -26,13 +27,16 @@ class Hardware:
     coordinator: str | None = None
     processes: int | None = None
     process_id: int | None = None
+    alone: bool = False
+    """For commands that use one device, and so join no other process."""
 
 
 @contextlib.contextmanager
 def running_on(hardware: Hardware) -> Iterator[None]:
     """Enter this before any array exists."""
     _configure(hardware)
-    _join_hosts(hardware)
+    if not hardware.alone:
+        _join_hosts(hardware)
     try:
         yield
     except (jax.errors.JaxRuntimeError, ValueError) as error:
@@ -57,7 +61,7 @@ def _configure(hardware: Hardware) -> None:
     chosen_elsewhere = "JAX_NUM_CPU_DEVICES" in os.environ or "device_count" in os.environ.get(
         "XLA_FLAGS", ""
     )
-    if hardware.cpu_devices or not chosen_elsewhere:
+    if not hardware.alone and (hardware.cpu_devices or not chosen_elsewhere):
         devices = hardware.cpu_devices or min(_usable_cores(), _DEFAULT_MOST_CPU_DEVICES)
         # A program that has already used JAX keeps the devices that it has.
         with contextlib.suppress(RuntimeError):
@@ -91,7 +95,8 @@ def _usable_cores() -> int:
 
 
 def _join_hosts(hardware: Hardware) -> None:
-    under_slurm = "SLURM_STEP_NODELIST" in os.environ and int(os.getenv("SLURM_NTASKS", "1")) > 1
+    tasks = os.getenv("SLURM_STEP_NUM_TASKS") or os.getenv("SLURM_NTASKS") or "1"
+    under_slurm = "SLURM_STEP_NODELIST" in os.environ and int(tasks) > 1
     flags = (hardware.coordinator, hardware.processes, hardware.process_id)
     if not under_slurm:
         if flags == (None, None, None):
@@ -104,9 +109,22 @@ def _join_hosts(hardware: Hardware) -> None:
     if hardware.coordinator is not None and not (host and port.isdigit()):
         raise InputError(f"--coordinator {hardware.coordinator}: write it as HOST:PORT.")
     is_local = host in {"localhost", "127.0.0.1", "[::1]"}
-    jax.distributed.initialize(
-        *flags,
-        coordinator_bind_address=hardware.coordinator if is_local else None,
-        initialization_timeout=_JOIN_SECONDS,
-        heartbeat_timeout_seconds=_SILENCE_SECONDS,
-    )
+    try:
+        jax.distributed.initialize(
+            *flags,
+            coordinator_bind_address=hardware.coordinator if is_local else None,
+            initialization_timeout=_JOIN_SECONDS,
+            heartbeat_timeout_seconds=_SILENCE_SECONDS,
+        )
+    except (RuntimeError, ValueError) as error:
+        cause = str(error).splitlines()[0][:300]
+        raise InputError(f"The processes could not meet ({cause}). Check --coordinator.") from None
+
+
+def check_hosts_agree(description: str) -> None:
+    digest = zlib.crc32(description.encode()) % 2**24  # exact in float32
+    if largest_of_hosts(digest) != -largest_of_hosts(-digest):
+        raise InputError(
+            "The processes have different cases, options or checkpoints. Give all the same "
+            "command, on a disk that they share."
+        )

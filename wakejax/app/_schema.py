@@ -1,5 +1,6 @@
 """The keys of a case file, format 1."""
 
+import json
 import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -19,7 +20,10 @@ from pydantic import (
     model_validator,
 )
 
+from wakejax.economics._trading import EVALUATION_SAMPLES
 from wakejax.io._table import TableFile
+from wakejax.physics._flow_model import FlowModel
+from wakejax.physics._presets import DEFAULT_PRESET, wake_model
 
 CASE_FORMAT = 1
 
@@ -183,12 +187,21 @@ class Wake(Section):
     """`preset`, and any of that model's settings."""
 
     model_config = ConfigDict(extra="allow")
-    preset: str = "niayifar"
+    preset: str = DEFAULT_PRESET
+    weights: CasePath | None = None
 
     @model_validator(mode="before")
     @classmethod
     def _from_name(cls, value: Any) -> Any:
         return value if isinstance(value, dict) else {"preset": value}
+
+    def model(self) -> FlowModel:
+        return wake_model(self.preset, **given(self, "weights"), **self.model_extra or {})
+
+    def label(self) -> str:
+        """The section as one line of YAML."""
+        changes = self.model_extra or {}
+        return json.dumps({"preset": self.preset} | changes) if changes else self.preset
 
 
 class Market(Section):
@@ -199,15 +212,15 @@ class Market(Section):
     bid_step_mw: PositiveFloat | None = None
     imbalance_floor: bool | None = None
     errors: dict[str, float] = {}
-    samples: Annotated[int, Field(ge=1, le=100_000)] = 500
+    samples: Annotated[int, Field(ge=1, le=100_000)] = EVALUATION_SAMPLES
     max_gap_hours: NonNegativeFloat = 3.0
 
 
 class Optimize(Section):
     start: Literal["layout", "random"] = "layout"
     steps: PositiveInt | None = None
-    batch: Annotated[int, Field(ge=1, le=100_000)] | None = None
-    batch_samples: Annotated[int, Field(ge=1, le=1000)] | None = None
+    batch: Annotated[int, Field(ge=1, le=20_000)] | None = None
+    batch_samples: Annotated[int, Field(ge=1, le=500)] | None = None
     first_step: PositiveFloat | None = None
     last_step: PositiveFloat | None = None
     penalty_weight: PositiveFloat | None = None

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from wakejax._errors import InputError
-from wakejax.io._results import atomically
+from wakejax.io._files import atomically
 
 
 def write_arrays(path: Path, kind: str, version: int, arrays: Mapping[str, Any]) -> None:

@@ -7,7 +7,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from wakejax._errors import InputError, suggest
 from wakejax.io._text import MAX_FILE_BYTES, decode, read_bytes
@@ -39,9 +39,21 @@ def _split(text: str, separator: str, path: Path) -> Iterator[tuple[int, list[st
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         for cells in reader:
-            yield reader.line_num, [cell.strip() for cell in cells]
+            stripped = [cell.strip() for cell in cells]
+            yield reader.line_num, _rejoin(stripped) if separator == " " else stripped
     except csv.Error as error:
         raise InputError(f"{path}, line {reader.line_num}: {error}. Close any quote.") from None
+
+
+def _rejoin(words: list[str]) -> list[str]:
+    """Splitting at spaces must not make cells of a leading # or of a header's [unit]."""
+    cells: list[str] = []
+    for word in words:
+        if cells and (cells == ["#"] or word.startswith(("[", "("))):
+            cells[-1] += f" {word}"
+        else:
+            cells.append(word)
+    return cells
 
 
 def _sheets(data: bytes, path: Path, sheet: str | None) -> Iterator[Grid]:
@@ -58,11 +70,14 @@ def _sheets(data: bytes, path: Path, sheet: str | None) -> Iterator[Grid]:
         raise InputError(f"{path}: there is no sheet '{sheet}'. {suggest(sheet, book.sheetnames)}")
     for page in book.worksheets if sheet is None else [book[sheet]]:
         page.reset_dimensions()
-        rows = ([_as_text(value) for value in row] for row in page.iter_rows(values_only=True))
+        rows = ([_as_text(cell) for cell in row] for row in page.iter_rows())
         yield Grid(enumerate(rows, start=1), None)
 
 
-def _as_text(value: object) -> str:
+def _as_text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, int | float) and cell.number_format.endswith("%"):
+        return f"{100 * value!r}%"
     if isinstance(value, datetime.datetime):
         # Workbooks store times as fractions of a day, which can fall a moment short.
         return (value + datetime.timedelta(seconds=0.5)).isoformat(timespec="seconds")

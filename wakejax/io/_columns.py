@@ -44,7 +44,7 @@ def simplify(header: str) -> str:
 
 def _simplify_unit(unit: str) -> str:
     unit = unicodedata.normalize("NFKC", unit).casefold().replace(" ", "").replace("−", "-")
-    return re.sub(r"^(eur|euro|gbp|usd|dkk|nok|sek|chf|pln|€|£|\$)(?=/)", "", unit)
+    return re.sub(r"^(eur|euro|gbp|usd|dkk|nok|sek|chf|pln|€|£|\$)(?=/|$)", "", unit)
 
 
 _LENGTH = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "metres": 1.0, "meters": 1.0}
@@ -76,3 +76,6 @@ RESERVE_CAPACITY_PRICE = Column("reserve_capacity_price", (), _PRICE, -1e6, 1e6)
 RESERVE_ACTIVATION_PRICE = Column("reserve_activation_price", (), _PRICE, -1e6, 1e6)
 # Recorded activation can pass the contracted volume, so a share a little over one is real.
 RESERVE_ACTIVATION = Column("reserve_activation", (), _SHARE, -1, 5)
+
+# One file may serve as wind and as prices, so its keys may name columns that a reader skips.
+KNOWN = frozenset(column.name for column in list(globals().values()) if isinstance(column, Column))

@@ -37,8 +37,8 @@ def read_layout(source: TableFile) -> Positions:
     table = Table(source, [columns.X, columns.Y], optional)
     return Positions(
         _points(table),
-        _labels(table, columns.NAME),
-        _labels(table, columns.TYPE),
+        read_labels(table, columns.NAME),
+        read_labels(table, columns.TYPE),
         table.numbers(columns.HUB_HEIGHT) if columns.HUB_HEIGHT in table else None,
     )
 
@@ -59,7 +59,7 @@ def _points(table: Table) -> np.ndarray:
     return np.column_stack([table.numbers(columns.X), table.numbers(columns.Y)])
 
 
-def _labels(table: Table, column: columns.Column) -> list[str] | None:
+def read_labels(table: Table, column: columns.Column) -> list[str] | None:
     if column not in table:
         return None
     return table.text(column).str.replace(r"^'(?=[-=+@])", "", regex=True).tolist()

@@ -34,7 +34,7 @@ def read_series(
     optional: Sequence[Column],
     max_gap_hours: float,
 ) -> Series:
-    """Gaps of up to `max_gap_hours` are interpolated, and longer ones left out, with warnings."""
+    """Gaps of up to `max_gap_hours` are filled, and longer ones left out, with warnings."""
     table = Table(source, [TIME, *required], [DATE, *optional])
     values = {
         column.name: read_directions(table, gaps=True)
@@ -62,6 +62,11 @@ def read_directions(table: Table, *, gaps: bool = False) -> np.ndarray:
             "all directions lie within 2π, as if in radians. "
             "End the header with [rad] or [deg] to say which.",
         )
+    count = len(distinct)
+    numbered = count >= 4 and distinct[0] in {0, 1} and (np.diff(distinct) == 1).all()
+    if numbered and count <= 72 and not table.unit(WIND_DIRECTION):
+        problem = "these look like sector numbers. Give each sector's centre in degrees."
+        raise table.error(WIND_DIRECTION, None, problem)
     return directions
 
 
@@ -165,6 +170,9 @@ def _fill_gaps(
         circular = name == WIND_DIRECTION.name
         known = np.unwrap(values[~missing], period=360) if circular else values[~missing]
         between = np.interp(rows[short], rows[~missing], known)
+        if str(name).endswith("price"):
+            # A price holds, so hourly prices may share a file with finer ones.
+            between = known[np.maximum(gap[short] - 1, 0)]
         values[short] = between % 360 if circular else between
         frame[name] = values
 

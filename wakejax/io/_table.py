@@ -12,10 +12,12 @@ import pandas as pd
 
 from wakejax._errors import InputError, suggest, warn
 from wakejax.io._cells import Grid, readings
-from wakejax.io._columns import TIME, Column, simplify
+from wakejax.io._columns import KNOWN, TIME, Column, simplify
 
 _HEADER_SEARCH_ROWS = 50
 _BLANKS = ["", "-", "--", "–", "—", "?", "na", "n/a", "n/e", "nan", "null", "none", "#n/a", "n.a."]
+_BLANKS += ["#div/0!", "#value!", "#num!", "#ref!"]
+_TOTAL = re.compile(r"(grand )?(totals?|sum|average|mean):?", re.IGNORECASE)
 _FILL_VALUES = [-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -32768, -32767]
 _LARGE_FILL_VALUES = [-99, -99.9, 99.9, 99.99, 999, 999.9, 9999, 9999.9, 99999]
 
@@ -52,7 +54,7 @@ class Table:
         width = max(index for index, header in enumerate(headers) if header) + 1
         lines, rows = [], []
         for line, cells in grid.rows:
-            if not any(cells) or cells[0].startswith("#") or cells == headers:
+            if not any(cells) or _is_comment(cells) or cells == headers:
                 continue
             if grid.separator is not None and any(cells[len(headers) :]):
                 raise InputError(
@@ -61,6 +63,8 @@ class Table:
                 )
             lines.append(line)
             rows.append(cells[:width] + [""] * (width - len(cells)))
+        if rows and _TOTAL.fullmatch(next(cell for cell in [*rows[-1], "-"] if cell)):
+            warn(f"{source.file}, line {lines.pop()}: the row '{rows.pop()[0]}' is left out.")
         self._cells = pd.DataFrame(rows, index=lines, columns=range(width), dtype=object)
         self._take_units_row(required)
         if self._cells.empty:
@@ -115,12 +119,14 @@ class Table:
     def _parse(self, column: Column) -> pd.Series:
         cells = self.text(column)
         values = pd.to_numeric(cells, errors="coerce").astype(float)
-        if np.isfinite(values).all() and self.source.decimal != ",":
+        points_are_decimal = self.source.decimal == "." or (
+            self.source.decimal is None and self._separator in {",", None}
+        )
+        if points_are_decimal and np.isfinite(values).all():
             return cells.astype(float)
         blank = cells.str.casefold().isin(_BLANKS)
-        plain = cells.str.replace("[−–]", "-", regex=True).str.replace(
-            r"^'|(?<=\d)[\s'’](?=\d{3}(?!\d))|\s*[€£$]\s*", "", regex=True
-        )
+        plain = cells.str.normalize("NFKC").str.replace("[−–]", "-", regex=True)
+        plain = plain.str.replace(r"^'|(?<=\d)[\s'’](?=\d{3}(?!\d))|\s*[€£$]\s*", "", regex=True)
         percent = plain.str.endswith("%") & ("%" in column.units)
         plain = plain.mask(percent, plain.str.rstrip("% \xa0"))
         plain = self._with_decimal_points(column, plain).mask(blank, "nan")
@@ -145,6 +151,9 @@ class Table:
                     f"the comma in '{with_comma.iloc[0]}' may mark decimals or thousands. "
                     "Set `decimal: ','` or `decimal: '.'` beside `file:`.",
                 )
+        elif decimal is None and self._separator not in {",", None}:
+            # 1.350 is over a thousand if other columns have decimal commas.
+            decimal = _decimal_mark(cells) or _decimal_mark(self._cells[:1000].stack())
         thousands = re.escape("." if decimal == "," else ",")
         grouped = cells.str.fullmatch(rf"[-+]?[1-9]\d{{0,2}}({thousands}\d{{3}})+([.,]\d*)?")
         cells = cells.mask(grouped, cells.str.replace(thousands, "", regex=True))
@@ -172,6 +181,13 @@ class Table:
             self._cells = self._cells.iloc[1:]
 
 
+def _is_comment(cells: list[str]) -> bool:
+    """A turbine called #1, or a spreadsheet's #N/A, is data."""
+    if cells[0].startswith("#"):
+        return cells[0][1:2] in {"", " ", "#"} or not any(cells[1:])
+    return cells[0].startswith("```")
+
+
 def _decimal_mark(cells: pd.Series) -> str | None:
     """The mark that some cell proves, by not being a whole number grouped in thousands."""
     for mark, other in (",.", ".,"):
@@ -187,6 +203,9 @@ def _find_header(
 ) -> tuple[Grid, list[str], dict[str, _Place]]:
     """The first row, under any separator or on any sheet, that names all required columns."""
     wanted = [*required, *optional]
+    for name in (source.columns.keys() | source.units.keys()) - KNOWN - {c.name for c in wanted}:
+        remedy = suggest(name, [column.name for column in wanted])
+        raise InputError(f"{source.file}: `columns` or `units` names no column '{name}'. {remedy}")
     needed = [*required, *(column for column in optional if column.name in source.columns)]
     closest: tuple[tuple[int, int], list[str], list[Column]] = ((-1, 0), [], needed)
     for grid in readings(source.file, source.sheet):

@@ -1,9 +1,10 @@
 """Opening users' text files."""
 
 import codecs
+import re
 from pathlib import Path
 
-from wakejax._errors import InputError
+from wakejax._errors import InputError, warn
 
 MAX_FILE_BYTES = 200 * 2**20
 
@@ -40,5 +41,7 @@ def decode(data: bytes, path: Path) -> str:
         except UnicodeError:
             continue
         if "\0" not in text:
+            if not encoding.startswith("utf") and re.search(r"[^\0-\x7f]{3}|Ã.", text):
+                warn(f"{path}: read as Windows-1252, which may garble names. Save it as UTF-8.")
             return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
     raise InputError(f"{path}: this is not a text file. Save it as UTF-8 text.")

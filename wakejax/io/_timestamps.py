@@ -13,6 +13,7 @@ DATE = Column("date", ("day",))
 
 _NUMERIC_DATE = r"^(\d{1,2})([./-])(\d{1,2})[./-](\d{4}|\d{2})(?!\d)"
 _OFFSET = r"(?:Z|UTC|GMT|:\d\d(?:\.\d+)?\s?[+-]\d\d(?::?\d\d)?)$"
+_OTHER_ZONE = r"(UTC|GMT) ?[+-]0?[1-9]|\b(?!GMT)[A-Z]{2,3}T\b|[Ll]ocal|[a-z]/[A-Z]"
 _SPREADSHEET_EPOCH = pd.Timestamp("1899-12-30")
 
 
@@ -25,7 +26,7 @@ def read_times(table: Table) -> pd.DatetimeIndex:
         days = pd.to_timedelta(cells.str.replace(",", ".").astype(float), unit="D")
         return _localise(table, pd.DatetimeIndex(_SPREADSHEET_EPOCH + days).round("min"))
 
-    stamps = _year_first(table, cells)
+    stamps = _year_first(table, cells).str.replace(r"\s?(UTC|GMT)(?=[+-])", "", regex=True)
     has_offset = stamps.str.contains(_OFFSET)
     if has_offset.any() and not has_offset[stamps != ""].all():
         problem = "only some time stamps have a UTC offset. Give all of them one, or none."
@@ -76,7 +77,10 @@ def _year_first(table: Table, cells: pd.Series) -> pd.Series:
 
 
 def _localise(table: Table, times: pd.DatetimeIndex) -> pd.DatetimeIndex:
-    name = table.source.timezone or "UTC"
+    name, stated = table.source.timezone or "UTC", table.unit(TIME)
+    if table.source.timezone is None and re.search(_OTHER_ZONE, stated):
+        problem = f"the stamps are in '{stated}'. Set `timezone` beside `file:`, like Europe/Paris."
+        raise table.error(TIME, None, problem)
     try:
         zone = zoneinfo.ZoneInfo(name)
     except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):

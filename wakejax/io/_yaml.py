@@ -13,7 +13,7 @@ MAX_YAML_BYTES = 10 * 2**20
 
 def parse_yaml(text: str, source: str) -> Any:
     try:
-        return YAML(typ="safe", pure=True).load(text)
+        return YAML(typ="safe", pure=True).load(text.replace("\xa0", " "))
     except (YAMLError, ValueError) as error:
         mark = getattr(error, "problem_mark", None)
         place = f", line {mark.line + 1}" if mark else ""

@@ -1,0 +1,74 @@
+"""What a surrogate learns from and is scored on: farms with their turbines' known speeds."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from jaxtyping import Bool, Float
+
+from surrogates._range import Range, conditions
+from wakejax._errors import InputError, warn
+from wakejax.physics._flow_model import FlowModel
+from wakejax.physics._simulate import simulate
+from wakejax.plant._farm import Farm
+from wakejax.wind._inflow import Inflow
+
+_HELD_OUT = 0.1
+
+
+class Record(NamedTuple):
+    """One farm in a list of wind cases. A speed that is not known is NaN."""
+
+    farm: Farm
+    inflow: Inflow
+    running: Bool[np.ndarray, "case turbine"]
+    speed: Float[np.ndarray, "case turbine"]
+
+    @classmethod
+    def taught_by(
+        cls, teacher: FlowModel, farm: Farm, inflow: Inflow, running: np.ndarray | None = None
+    ) -> "Record":
+        inflow = inflow.flat()
+        if running is None:
+            running = np.ones((*inflow.shape, farm.size), bool)
+        speed = simulate(teacher, farm, inflow, running=running).speed
+        return cls(farm, inflow, running, np.asarray(speed))
+
+    @property
+    def known(self) -> Bool[np.ndarray, "case turbine"]:
+        return self.running & np.isfinite(self.speed)
+
+    def conditions(self) -> Range:
+        return conditions(self.farm, self.inflow, np.asarray(self.running.any(axis=0)))
+
+    def part(self, cases: np.ndarray) -> "Record":
+        return Record(self.farm, self.inflow.select(cases), self.running[cases], self.speed[cases])
+
+
+class Split(NamedTuple):
+    training: list[Record]
+    validation: list[Record]
+    test: list[Record]
+
+
+def split_by_farm(records: Sequence[Record], seed: int = 0) -> Split:
+    """A tenth of the farms, and at least one, each to validate and to test."""
+    if len(records) >= 3:
+        shuffled = [records[i] for i in np.random.default_rng(seed).permutation(len(records))]
+        held = max(1, round(_HELD_OUT * len(records)))
+        return Split(shuffled[2 * held :], shuffled[:held], shuffled[held : 2 * held])
+
+    warn(
+        "With fewer than three farms, the last cases of each are held out instead of whole farms. "
+        "The scores then say nothing about other layouts."
+    )
+    split = Split([], [], [])
+    for record in records:
+        cases = len(record.speed)
+        if cases < 10:
+            raise InputError(f"{cases} wind cases are too few to train on. Give at least 10.")
+        held = round(_HELD_OUT * cases)
+        parts = np.split(np.arange(cases), [cases - 2 * held, cases - held])
+        for records_of_set, part in zip(split, parts, strict=True):
+            records_of_set.append(record.part(part))
+    return split
