@@ -35,3 +35,41 @@ def jittered_grid(count, pitch, rng, jitter=0.25):
     side = int(np.ceil(np.sqrt(count)))
     cells = np.mgrid[:side, :side].reshape(2, -1)[:, rng.permutation(side**2)[:count]]
     return pitch * (cells + rng.uniform(-jitter, jitter, cells.shape))
+
+
+class Study(NamedTuple):
+    """A farm in a year of wind at hub height."""
+
+    name: str
+    curves: Curves
+    layout: np.ndarray
+    boundary: np.ndarray
+    speed: np.ndarray
+    direction: np.ndarray
+    ti: float
+
+
+def study():
+    """Northwind in 2023 where the reference data are present, or else the synthetic example."""
+    import pandas as pd
+
+    if (folder := REFERENCE / "data" / "northwind").is_dir():
+        names = ("v112", "layout", "boundary", "belgium-2023")
+        curve, layout, boundary, wind = (pd.read_csv(folder / f"{name}.csv") for name in names)
+        name, size, ti = "Northwind 2023", (112.0, 71.0), 0.077
+    else:
+        from wakejax.app._examples import EXAMPLES
+
+        curve, layout, boundary, wind = EXAMPLES["north-sea"].tables().values()
+        calm, stopped = pd.DataFrame({"wind_speed": [0, 2.5]}), pd.DataFrame({"wind_speed": [25.5]})
+        curve = pd.concat([calm, curve, stopped]).fillna(0)
+        name, size, ti = "synthetic North Sea example", (110.0, 80.0), 0.075
+    return Study(
+        name,
+        Curves(*size, *curve[["wind_speed", "power_mw", "ct"]].to_numpy().T),
+        layout[["x", "y"]].to_numpy(),
+        boundary[["x", "y"]].to_numpy(),
+        wind.wind_speed.to_numpy() * (size[1] / 100) ** 0.12,
+        wind.wind_direction.to_numpy(),
+        ti,
+    )

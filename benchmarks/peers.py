@@ -40,3 +40,38 @@ def pywake_model(preset, curves, site=None, **parts):
             deficits[preset](rotorAvgModel=rotor),
             **defaults | parts,
         )
+
+
+def floris_model(curves, x, y, velocity_model="gauss", grid_points=3, shear=0.0):
+    """FLORIS with its default settings but for those named, and no deflection."""
+    from floris import FlorisModel
+
+    settings = FlorisModel.get_defaults()
+    table = {
+        "ref_air_density": 1.225,
+        "ref_tilt": 0.0,
+        "cosine_loss_exponent_yaw": 2.0,
+        "cosine_loss_exponent_tilt": 2.0,
+        "wind_speed": curves.wind_speed.tolist(),
+        "power": (1000 * curves.power_mw).tolist(),
+        "thrust_coefficient": curves.ct.tolist(),
+    }
+    turbine = {
+        "turbine_type": "generic",
+        "hub_height": curves.hub_height,
+        "rotor_diameter": curves.diameter,
+        "TSR": 8.0,
+        "operation_model": "simple",
+        "power_thrust_table": table,
+    }
+    settings["logging"]["console"]["enable"] = False
+    settings["solver"]["turbine_grid_points"] = grid_points
+    settings["farm"] |= {"layout_x": list(x), "layout_y": list(y), "turbine_type": [turbine]}
+    settings["flow_field"] |= {"reference_wind_height": curves.hub_height, "wind_shear": shear}
+    wake = settings["wake"]
+    wake["model_strings"] |= {"velocity_model": velocity_model, "deflection_model": "none"}
+    if velocity_model == "jensen":
+        wake["model_strings"]["turbulence_model"] = "none"
+    for effect in ("secondary_steering", "yaw_added_recovery", "transverse_velocities"):
+        wake[f"enable_{effect}"] = False
+    return FlorisModel(settings)

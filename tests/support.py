@@ -103,14 +103,14 @@ def command_json(*arguments):
     return json.loads(result.stdout)
 
 
-def start_command(*arguments):
+def start_command(*arguments, **environment):
     """Start a command as a process of its own."""
     return subprocess.Popen(
         [sys.executable, "-m", "wakejax.app", *map(str, arguments)],
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
-        env=os.environ | {"JAX_PLATFORMS": "cpu"},
+        env=os.environ | {"JAX_PLATFORMS": "cpu"} | environment,
     )
 
 

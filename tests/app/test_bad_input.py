@@ -55,6 +55,8 @@ def test_a_faulty_file_gets_one_message(case, file, old, new, parts):
     [
         (["--set", "wind.tii=0.1"], ["--set wind.tii=0.1", "mean 'ti'"]),
         (["--set", "wind.ti"], ["key.path=value"]),
+        (["--set", "wake.name=jensen"], ["no setting 'name'"]),
+        (["--set", "wake.rotor=overlap"], ["for top hats"]),
         (["--set", "wake.k=fast"], ["k must be a number"]),
         (["--set", "farm.layout={x: [2.91, 2.92], y: [51.6, 51.6]}"], ["not degrees"]),
         (["--set", "site.min_spacing=9D"], ["site is too small"]),
@@ -73,6 +75,19 @@ def test_series_that_do_not_overlap(case):
     later.assign(time=later.time.str.replace("2030", "2031")).to_csv(case.parent / "later.csv")
     result = command("evaluate", case, "--set", "market.series=later.csv")
     assert_refused(result, "do not overlap", "2030-01-13", "2031-01-13")
+
+
+@pytest.mark.parametrize(
+    ("flags", "part"),
+    [
+        (["--out", "."], "ends in .npz"),
+        (["--activation", "gelu"], "no activation 'gelu'"),
+        (["--set", "wake.k=0.05"], "--set needs a CASE"),
+        (["--teacher", "{preset: jensen, kk: 0.05}"], "mean 'k'"),
+    ],
+)
+def test_faulty_training_flags(tmp_path, flags, part):
+    assert_refused(command("surrogate", "train", "--out", tmp_path / "w.npz", *flags), part)
 
 
 def test_no_such_case():

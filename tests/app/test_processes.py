@@ -1,6 +1,7 @@
 """Runs over several devices and hosts, and runs that are cut short. All traffic is on loopback."""
 
 import json
+import os
 import signal
 import socket
 import time
@@ -38,6 +39,15 @@ def start_two_hosts(*arguments):
     return [start_command(*arguments, *flags, "--process-id", index) for index in range(2)]
 
 
+def start_as_slurm_would(*arguments):
+    job = {
+        "SLURM_JOB_ID": str(os.getpid()),
+        "SLURM_STEP_NODELIST": "127.0.0.1",
+        "SLURM_NTASKS": "2",
+    }
+    return [start_command(*arguments, **job, SLURM_PROCID=i, SLURM_LOCALID=i) for i in "01"]
+
+
 def wait_for_checkpoint(out, process):
     deadline = time.monotonic() + 240
     while not (out / "checkpoint.npz").exists():
@@ -63,10 +73,13 @@ def test_wind_cases_shared_by_three_devices(case, tmp_path, on_one_device):
     assert_same_run(found, on_one_device)
 
 
-@pytest.mark.parametrize("devices_each", [1, 2])  # a start for each host; cases over four devices
-def test_two_hosts(case, tmp_path, on_one_device, devices_each):
+# A start for each host, and then wind cases over four devices.
+@pytest.mark.parametrize(
+    ("start", "devices_each"), [(start_two_hosts, 1), (start_as_slurm_would, 2)]
+)
+def test_two_hosts(case, tmp_path, on_one_device, start, devices_each):
     flags = [*SHORT, "--starts", 2, "--cpu-devices", devices_each]
-    first, second = start_two_hosts("optimize", case, "--out", tmp_path, *flags)
+    first, second = start("optimize", case, "--out", tmp_path, *flags)
     try:
         assert_same_run(result_of(first, tmp_path), on_one_device)
     finally:

@@ -86,6 +86,7 @@ def test_repeated_stamps_are_reported(tmp_path):
     [
         (HOURS.strftime(ISO), {"direction": np.linspace(0, 6, 12)}, "radians"),
         (HOURS.strftime(ISO), {"speed": np.linspace(20, 110, 12)}, "km/h"),
+        (HOURS.strftime(ISO), {"direction": np.arange(1, 13)}, "sector numbers"),
         (["2023-01-01 00:00", "noon"], {}, "line 3.*not a time stamp"),
         ([*HOURS.strftime(ISO), "2023-03-13T08:07Z"], {}, "08:07:00 UTC is off the usual step"),
         (["2023-01-01 00:00"], {}, "one row"),
@@ -104,6 +105,21 @@ def test_wind_is_interpolated_to_finer_prices_and_prices_hold_over_finer_wind(tm
     assert list(frame.wind_direction % 360) == [350, 0, 10, 10]
     frame = align(wind(tmp_path, halves), prices(tmp_path, HOURS[:2], [50, -10])).frame
     assert list(frame.day_ahead_price) == [50, 50, -10, -10]
+
+
+def test_hourly_prices_hold_in_a_file_that_turns_finer(tmp_path):
+    times = HOURS[0] + pd.to_timedelta([0, 60, 90, 120], unit="min")
+    with pytest.warns(wj.InputWarning, match="filled"):
+        frame = prices(tmp_path, times, [10, 50, 60, 70]).frame
+    assert list(frame.day_ahead_price) == [10, 10, 50, 60, 70]
+
+
+def test_a_zone_beside_the_stamps_is_never_dropped(tmp_path):
+    stamps = ["2023-01-13 12:00 GMT+01:00", "2023-01-13 13:00 GMT+01:00"]
+    assert wind(tmp_path, stamps).frame.index[0].hour == 11
+    (tmp_path / "cet.csv").write_text("Time (CET),ws\n2023-01-13 12:00,8\n2023-01-13 13:00,9")
+    with pytest.raises(wj.InputError, match="Set `timezone`"):
+        read_series(TableFile(tmp_path / "cet.csv"), [columns.WIND_SPEED], [], 3)
 
 
 def test_series_that_overlap_in_part_or_not_at_all(tmp_path):

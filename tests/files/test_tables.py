@@ -5,8 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import wakejax as wj
+from wakejax.io._files import atomically
 from wakejax.io._plant import Positions, read_curves, read_layout, read_polygons
-from wakejax.io._results import atomically, write_layout
+from wakejax.io._results import write_layout
 from wakejax.io._table import TableFile
 
 POINTS = np.array([[1234.5, -20.25], [500000.0, 5720000.75]])
@@ -48,6 +49,9 @@ def test_a_layout_reads_alike_however_it_was_saved(
         "x;y\n1 234,5;−20,25\n500 000;5 720 000,75",
         "  x   y\n1234.5   -20.25\n 5e5 5720000.75",
         "x,y\nkm,m\n1.2345,-20.25\n500,5720000.75",
+        "# x y z\n1234.5 -20.25 7\n5e5 5720000.75 8",
+        "x [km] y [m] z [m]\n1.2345 -20.25 7\n500 5720000.75 8",
+        "name,x,y\n#1,1234.5,-20.25\n# moved, twice\n#2,５00000,5720000.75",
         "sep=;\nNorthing;Easting\n-20.25;1234.5\n5720000.75;500000",
     ],
 )
@@ -84,6 +88,7 @@ def test_polygons_may_be_named_on_their_first_row_only(tmp_path):
         (read_layout, "x,y,X\n1,2,3", "could both be x"),
         (read_layout, "x,y\n1,2\n3,abc", "line 3, column 'y': 'abc' is not a number"),
         (read_layout, "x,y\n1,2\n3,", "line 3, column 'y': the value is missing"),
+        (read_layout, "x,y\n#DIV/0!,2\n3,4", "line 2, column 'x': the value is missing"),
         (read_layout, "x,y\n1,2\n3,inf", "'inf' is not a number"),
         (read_layout, "x,y\n1,5,2,5", "line 2: it has 4 cells"),
         (read_layout, "x;y\n1,234;5,678", "decimals or thousands"),
@@ -100,6 +105,30 @@ def test_faults_are_named_with_their_place(tmp_path, read, text, message):
 def test_a_key_settles_an_ambiguous_comma(tmp_path):
     for decimal, x in ((",", 1.234), (".", 1234)):
         assert read_layout(saved(tmp_path, "x;y\n1,234;5", decimal=decimal)).points[0, 0] == x
+
+
+def test_a_thousands_point_is_told_by_the_other_columns(tmp_path):
+    text = "wind_speed;power [kW];ct\n7,0;900;0,8\n8,0;1.350;0,8"
+    np.testing.assert_allclose(read_curves(saved(tmp_path, text))[1], [0.9, 1.35])
+
+
+def test_a_cell_shown_as_a_percentage_is_one(tmp_path):
+    book = openpyxl.Workbook()
+    for row in [["wind_speed", "power_mw", "Ct [%]"], [3, 0, 0.8], [12, 3, 40]]:
+        book.active.append(row)
+    book.active["C2"].number_format = "0.0%"
+    book.save(tmp_path / "curve.xlsx")
+    np.testing.assert_allclose(read_curves(TableFile(tmp_path / "curve.xlsx"))[2], [0.8, 0.4])
+
+
+def test_a_row_of_totals_is_no_turbine(tmp_path):
+    with pytest.warns(wj.InputWarning, match="'Total' is left out"):
+        assert read_layout(saved(tmp_path, "name,x,y\nA,1,2\nB,3,4\nTotal,4,6")).names == ["A", "B"]
+
+
+def test_a_unit_for_an_unknown_column_is_refused(tmp_path):
+    with pytest.raises(wj.InputError, match="names no column 'east'"):
+        read_layout(saved(tmp_path, "east,y\n1,2", units={"east": "km"}))
 
 
 def test_written_names_stay_text_and_read_back(tmp_path):

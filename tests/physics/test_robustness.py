@@ -95,7 +95,7 @@ def test_a_case_does_not_depend_on_its_batch(monkeypatch):
     np.testing.assert_allclose(alone[0], whole[20, 1], atol=1e-5)
 
     # So small a budget cuts the cases into chunks, each solved again for the gradient.
-    monkeypatch.setattr(_simulate, "_MEMORY_BUDGET", 5000)
+    monkeypatch.setattr(_simulate, "_CPU_MEMORY", 5000)
     in_chunks, listed = jax.grad(power, has_aux=True)(farm.x, rose.flat(), running.reshape(-1, 9))
     np.testing.assert_allclose(listed.reshape(whole.shape), whole, atol=1e-5)
     np.testing.assert_allclose(in_chunks, gradient, atol=1e-5)

@@ -45,7 +45,7 @@ def best_bids(
         - by_total
     )
     by_reserve = jnp.where(grid <= market.max_reserve_mw * (1 + 1e-6), by_reserve, -jnp.inf)
-    total = jnp.argmax(by_total + lax.associative_scan(jnp.maximum, by_reserve))
+    total = jnp.argmax(by_total + lax.cummax(by_reserve))
     reserve = jnp.argmax(jnp.where(jnp.arange(len(grid)) <= total, by_reserve, -jnp.inf))
     nothing = jnp.zeros_like(mean_power)
     return {

@@ -9,7 +9,7 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Float, Int, PRNGKeyArray
 
-from wakejax._batching import chunk_shape, map_chunks, on_cpu, split, unsplit
+from wakejax._batching import chunk_shape, map_chunks, on_cpu, on_every_device, split, unsplit
 from wakejax._errors import InputError
 from wakejax.economics._bidding import Mode, best_bids, bid_grid
 from wakejax.economics._market import Market, draw_forecasts
@@ -95,13 +95,22 @@ class Trader(eqx.Module):
         """Every time step. The draws depend on `key` and the step alone, never on the farm."""
         inflow, max_speed = self.climate.inflow, self.market.errors.max_wind_speed
         (steps,) = inflow.shape
-        power = self.simulated_power(model, farm)
+        trader, model, farm, key = on_every_device((self, model, farm, key))
+        power = trader.simulated_power(model, farm)
         if steps * samples > PowerTable.cases(inflow, max_speed):
-            power = PowerTable(model, farm, inflow, max_speed)
+            power = PowerTable(model, farm, trader.climate.inflow, max_speed)
+        return trader._expect_in_chunks(power, key, samples)
+
+    # Compiled apart from the table, so that scoring and optimising share one compilation.
+    @eqx.filter_jit
+    def _expect_in_chunks(
+        self, power: FarmPower, key: PRNGKeyArray, samples: int
+    ) -> dict[Mode, Expectation]:
+        (steps,) = self.climate.inflow.shape
         batch = _CPU_BATCH if on_cpu() else _ACCELERATOR_BATCH
         count, length = chunk_shape(steps, batch // (samples + len(self.grid)))
 
-        @jax.checkpoint
+        @eqx.filter_checkpoint
         def expect_chunk(
             shared: tuple[Trader, FarmPower, PRNGKeyArray], chunk: Array
         ) -> dict[Mode, Expectation]:
@@ -136,22 +145,22 @@ def trade(
     """
     if samples < 1:
         raise InputError(f"samples must be at least 1, not {samples}.")
+    model.check_range(farm, climate.inflow)
     with jax.ensure_compile_time_eval():
         trader = Trader(climate, market, float(farm.capacity_mw))
-    return _trade(model, farm, trader, jax.random.key(seed), samples)
+    expectations = trader.expect_all(model, farm, jax.random.key(seed), samples)
+    return _outcomes(trader, expectations, farm_power(model, farm, climate.inflow))
 
 
 @eqx.filter_jit
-def _trade(
-    model: FlowModel, farm: Farm, trader: Trader, key: PRNGKeyArray, samples: int
+def _outcomes(
+    trader: Trader, expectations: dict[Mode, Expectation], power: Array
 ) -> dict[Mode, Outcome]:
-    market, climate = trader.market, trader.climate
-    power = farm_power(model, farm, climate.inflow)
+    market, hours = trader.market, trader.climate.hours
     recorded = market.prices._replace(activated_share=jnp.clip(market.prices.activated_share, 0, 1))
 
     def outcome(bid: Bid, expected: Settlement, variance: Array) -> Outcome:
-        realised = jax.tree.map(lambda v: v * climate.hours, settle(market, bid, power, recorded))
+        realised = jax.tree.map(lambda v: v * hours, settle(market, bid, power, recorded))
         return Outcome(bid, expected, realised, jnp.sqrt(variance.sum()))
 
-    expectations = trader.expect_all(model, farm, key, samples)
     return {mode: outcome(*expectation) for mode, expectation in expectations.items()}

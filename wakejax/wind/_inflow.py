@@ -73,7 +73,7 @@ class Inflow(eqx.Module):
         columns = (self.speed, self.direction, self.ti)
         return self.with_cases(*(jnp.broadcast_to(c, self.shape).ravel() for c in columns))
 
-    def select(self, index: Array) -> "Inflow":
+    def select(self, index: ArrayLike) -> "Inflow":
         """The cases at `index` in the flat list."""
         flat = self.flat()
         return self.with_cases(flat.speed[index], flat.direction[index], flat.ti[index])

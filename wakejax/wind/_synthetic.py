@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import signal, stats
+import scipy  # its slow submodules load on first use
 
 
 class Weather(NamedTuple):
@@ -16,7 +16,7 @@ def persistent_noise(rng: np.random.Generator, hours: int, memory_hours: float) 
     kept = np.exp(-1 / memory_hours)
     shocks = rng.standard_normal(hours)
     shocks[1:] *= np.sqrt(1 - kept**2)
-    return signal.lfilter([1.0], [1.0, -kept], shocks)
+    return scipy.signal.lfilter([1.0], [1.0, -kept], shocks)
 
 
 def synthetic_weather(rng: np.random.Generator, hours: int) -> Weather:
@@ -25,6 +25,6 @@ def synthetic_weather(rng: np.random.Generator, hours: int) -> Weather:
     north = 0.40 + 0.85 * persistent_noise(rng, hours, 40)
     winter = np.cos(2 * np.pi * np.arange(hours) / 8760)
     strength = np.hypot(east, north) * (1 + 0.2 * winter)
-    quantile = (stats.rankdata(strength) - 0.5) / hours
-    speed = stats.weibull_min.ppf(quantile, 2.2, scale=10.4)
+    quantile = (scipy.stats.rankdata(strength) - 0.5) / hours
+    speed = scipy.stats.weibull_min.ppf(quantile, 2.2, scale=10.4)
     return Weather(speed, np.degrees(np.arctan2(-east, -north)) % 360)
