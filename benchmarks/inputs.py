@@ -37,6 +37,12 @@ def jittered_grid(count, pitch, rng, jitter=0.25):
     return pitch * (cells + rng.uniform(-jitter, jitter, cells.shape))
 
 
+def random_wind(cases=24, seed=0):
+    """Speeds, directions and turbulence intensities."""
+    rng = np.random.default_rng(seed)
+    return rng.uniform(3.5, 16, cases), rng.uniform(0, 360, cases), rng.uniform(0.04, 0.15, cases)
+
+
 class Study(NamedTuple):
     """A farm in a year of wind at hub height."""
 

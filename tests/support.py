@@ -17,17 +17,10 @@ from wakejax.wind._synthetic import synthetic_weather
 
 SMALL = generic_curves()
 LARGE = generic_curves(diameter=160.0, hub_height=105.0, rated_mw=8.0)
-WAKE_PRESETS = ["niayifar", "bastankhah", "iea37", "jensen"]
 
 
 def random_farm(count=9, seed=0, pitch=450.0):
     return wj.Farm(wj.Turbine(*SMALL), *jittered_grid(count, pitch, np.random.default_rng(seed)))
-
-
-def random_wind(cases=24, seed=0):
-    """Speeds, directions and turbulence intensities."""
-    rng = np.random.default_rng(seed)
-    return rng.uniform(3.5, 16, cases), rng.uniform(0, 360, cases), rng.uniform(0.04, 0.15, cases)
 
 
 def synthetic_table(hours=96, seed=0):

@@ -1,34 +1,19 @@
-import jax
 import numpy as np
 import pytest
 
 import wakejax as wj
 from benchmarks.inputs import jittered_grid
 from benchmarks.peers import pywake_model
-from tests.support import LARGE, SMALL, WAKE_PRESETS, random_wind
+from benchmarks.validation import WAKE_PRESETS, difference_from_pywake, preset_difference
+from tests.support import LARGE, SMALL
 
 pytestmark = pytest.mark.filterwarnings("ignore")  # PyWake's own
-
-
-def compare(model, peer, curves, count, seed, types=None, **shear):
-    """The largest difference of farm power, as a share of capacity."""
-    x, y = jittered_grid(count, 500, np.random.default_rng(seed))
-    speed, direction, ti = random_wind(64, seed)
-    kinds = 0 if types is None else types
-    expected = peer(x, y, type=kinds, ws=speed, wd=direction, TI=ti, time=True)
-    farm = wj.Farm([wj.Turbine(*c) for c in curves], x, y, types=types)
-    flow = wj.simulate(model, farm, wj.Inflow(speed, direction, ti, **shear))
-    np.testing.assert_allclose(flow.ti, expected.TI_eff.values.T, atol=2e-5)
-    total = np.asarray(flow.power_mw, float).sum(axis=1)
-    return np.abs(total - expected.Power.values.sum(axis=0) / 1e6).max() / farm.capacity_mw
 
 
 @pytest.mark.parametrize(("x64", "tolerance"), [(False, 1e-5), (True, 1e-9)])
 @pytest.mark.parametrize("preset", WAKE_PRESETS)
 def test_presets_on_random_farms(preset, x64, tolerance):
-    model, peer = wj.wake_model(preset), pywake_model(preset, SMALL)
-    with jax.enable_x64(x64):
-        assert max(compare(model, peer, [SMALL], 35, seed) for seed in range(4)) < tolerance
+    assert preset_difference(preset, x64) < tolerance
 
 
 @pytest.mark.parametrize("preset", WAKE_PRESETS)
@@ -40,7 +25,7 @@ def test_mixed_turbines_with_shear(preset, float64):
     site = UniformSite(shear=PowerShear(h_ref=100, alpha=0.14))
     peer = pywake_model(preset, [SMALL, LARGE], site)
     arguments = (wj.wake_model(preset), peer, [SMALL, LARGE], 12, 5, types)
-    assert compare(*arguments, height=100, shear=0.14) < 1e-9
+    assert difference_from_pywake(*arguments, height=100, shear=0.14) < 1e-9
 
 
 @pytest.mark.parametrize(
@@ -58,7 +43,7 @@ def test_other_parts(preset, change, keyword, name, arguments, float64):
 
     module = rotor_avg_models if "rotor" in change else superposition_models
     peer = pywake_model(preset, SMALL, **{keyword: getattr(module, name)(*arguments)})
-    assert compare(wj.wake_model(preset, **change), peer, [SMALL], 12, 2) < 1e-9
+    assert difference_from_pywake(wj.wake_model(preset, **change), peer, [SMALL], 12, 2) < 1e-9
 
 
 @pytest.mark.parametrize("preset", ["niayifar", "jensen"])

@@ -8,8 +8,8 @@ import pytest
 from jax.flatten_util import ravel_pytree
 
 import wakejax as wj
-from benchmarks.inputs import jittered_grid
-from tests.support import LARGE, SMALL, random_wind
+from benchmarks.inputs import jittered_grid, random_wind
+from tests.support import LARGE, SMALL
 
 
 class Cosine(wj.Deficit):

@@ -10,8 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import wakejax as wj
-from benchmarks.inputs import jittered_grid
-from tests.support import SMALL, WAKE_PRESETS, random_farm, random_wind
+from benchmarks.inputs import jittered_grid, random_wind
+from benchmarks.validation import WAKE_PRESETS
+from tests.support import SMALL, random_farm
 from wakejax.physics import _simulate
 
 NIAYIFAR = wj.wake_model()

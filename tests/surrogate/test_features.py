@@ -4,9 +4,10 @@ import pytest
 import shapely
 
 import wakejax as wj
+from benchmarks.inputs import random_wind
 from surrogates import Features
 from surrogates._features import THESIS_GROUPS
-from tests.support import LARGE, SMALL, random_farm, random_wind
+from tests.support import LARGE, SMALL, random_farm
 
 EXACT = Features(THESIS_GROUPS, smoothing=0, rotor_points=2000)
 WEST = wj.Inflow(8, 270, 0.07)

@@ -7,10 +7,10 @@ import pytest
 
 import surrogates
 import wakejax as wj
-from benchmarks.inputs import jittered_grid
+from benchmarks.inputs import jittered_grid, random_wind
 from benchmarks.surrogate import horns_rev, year_with_outages
 from surrogates._scoring import gradient_cosine
-from tests.support import SMALL, command, command_json, random_farm, random_wind, write_case
+from tests.support import SMALL, command, command_json, random_farm, write_case
 
 KERNEL = wj.wake_model()
 
