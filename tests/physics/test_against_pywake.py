@@ -16,8 +16,22 @@ def test_presets_on_random_farms(preset, x64, tolerance):
     assert preset_difference(preset, x64) < tolerance
 
 
+@pytest.fixture
+def overlap_for_narrow_wakes(monkeypatch):
+    """PyWake's overlap holds only if the wake is the larger disc, so hand it the larger first."""
+    from py_wake.rotor_avg_models import AreaOverlapAvgModel  # noqa: PLC0415
+
+    share_of_smaller = AreaOverlapAvgModel._cal_overlapping_area_factor
+
+    def share_of_rotor(self, wake, rotor, distance):
+        larger, smaller = np.maximum(wake, rotor), np.minimum(wake, rotor)
+        return share_of_smaller(self, larger, smaller, distance) * (smaller / rotor) ** 2
+
+    monkeypatch.setattr(AreaOverlapAvgModel, "_cal_overlapping_area_factor", share_of_rotor)
+
+
 @pytest.mark.parametrize("preset", WAKE_PRESETS)
-def test_mixed_turbines_with_shear(preset, float64):
+def test_mixed_turbines_with_shear(preset, float64, overlap_for_narrow_wakes):
     from py_wake.site import UniformSite  # noqa: PLC0415
     from py_wake.site.shear import PowerShear  # noqa: PLC0415
 
