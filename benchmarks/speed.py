@@ -20,7 +20,7 @@ KERNEL = {
     "360 × 23 rose, forward": Work(False, None),
     "360 × 23 rose, gradient": Work(True, None),
 }
-TOPFARM_ITERATIONS = 500
+TOPFARM_ITERATIONS = 300
 SCALING_CASES = 64
 SCALING_TURBINES = [10, 30, 100, 300, 1000, 2000]
 # Past these, one PyWake call takes minutes or all the memory.

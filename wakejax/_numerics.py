@@ -50,6 +50,19 @@ def at_most(x: Array, ceiling: ArrayLike) -> Array:
 
 
 @jax.custom_jvp
+def running_maximum(best: Array, offer: Array) -> Array:
+    """For updating an array in place, where `at_least` would compile to a slow masked store."""
+    return jnp.maximum(best, offer)
+
+
+@running_maximum.defjvp
+def _maximum_jvp(primals: tuple[Array, Array], slopes: tuple[Array, Array]) -> tuple[Array, Array]:
+    # JAX's own rule tests for equality, which fails when XLA rounds two copies of `offer` apart.
+    best, offer = primals
+    return running_maximum(best, offer), jnp.where(offer >= best, slopes[1], slopes[0])
+
+
+@jax.custom_jvp
 def sqrt(x: Array) -> Array:
     """The square root of `x >= 0`, with a zero gradient at zero."""
     return jnp.sqrt(x)

@@ -8,6 +8,7 @@ from jaxtyping import Array, ArrayLike, Float
 
 from wakejax._checks import Numbers, as_floats, known_values
 from wakejax._errors import InputError
+from wakejax._numerics import running_maximum
 from wakejax.physics._flow_model import FlowModel, NoWakes, wind_axes
 from wakejax.physics._pair import Source
 from wakejax.physics._rotor import HubPoint
@@ -73,7 +74,7 @@ def _speed_at(
     def add_wake(terms: Array, caster: Caster) -> tuple[Array, None]:
         term = physics.deficit_term(caster, points)
         largest = physics.superposition.keeps_largest
-        return (jnp.maximum(terms, term) if largest else terms + term), None
+        return (running_maximum(terms, term) if largest else terms + term), None
 
     by_turbine = jax.tree.map(lambda leaf: jnp.broadcast_to(leaf, ct.shape).T[..., None], casters)
     terms, _ = lax.scan(add_wake, jnp.zeros_like(points.along), by_turbine)

@@ -13,7 +13,7 @@ import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array
 
-from wakejax._numerics import computed_once
+from wakejax._numerics import computed_once, running_maximum
 from wakejax.physics._wake_physics import Rotors, WakePhysics, Wakes
 
 Tree = TypeVar("Tree")
@@ -45,7 +45,7 @@ def _cast_wake(
 ) -> tuple[Wakes, Wakes]:
     def keep_largest(best: Array, owner: Array, offer: Array) -> tuple[Array, Array]:
         if start is None:
-            return jnp.maximum(best, offer), owner
+            return running_maximum(best, offer), owner
         offer = computed_once(offer)
         best = computed_once(jnp.maximum(best, offer))
         return best, jnp.where(offer >= best, (start + turn).astype(owner.dtype), owner)
