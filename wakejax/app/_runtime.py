@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import os
+import sys
 import zlib
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -109,6 +110,7 @@ def _join_hosts(hardware: Hardware) -> None:
     if hardware.coordinator is not None and not (host and port.isdigit()):
         raise InputError(f"--coordinator {hardware.coordinator}: write it as HOST:PORT.")
     is_local = host in {"localhost", "127.0.0.1", "[::1]"}
+    _reserve_stdout()
     try:
         jax.distributed.initialize(
             *flags,
@@ -119,6 +121,13 @@ def _join_hosts(hardware: Hardware) -> None:
     except (RuntimeError, ValueError) as error:
         cause = str(error).splitlines()[0][:300]
         raise InputError(f"The processes could not meet ({cause}). Check --coordinator.") from None
+
+
+def _reserve_stdout() -> None:
+    """The library that connects CPUs greets on standard output, where only results belong."""
+    results = os.dup(1)
+    os.dup2(2, 1)
+    sys.stdout = os.fdopen(results, "w", buffering=1)
 
 
 def check_hosts_agree(description: str) -> None:
