@@ -77,7 +77,8 @@ def map_chunks(function: Callable[[Any, Any], PyTree], shared: PyTree, chunks: P
 
 def on_every_device(tree: PyTree) -> PyTree:
     """Arrays made before and under a mesh would otherwise each have a program compiled for them."""
-    if free_devices() == 1:
+    # A host can place arrays on its own devices only.
+    if free_devices() == 1 or jax.process_count() > 1:
         return tree
     arrays, rest = eqx.partition(tree, eqx.is_array)
     return eqx.combine(jax.device_put(arrays, PartitionSpec()), rest)

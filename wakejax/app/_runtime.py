@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import os
+import re
 import sys
 import zlib
 from collections.abc import Callable, Iterator
@@ -41,7 +42,8 @@ def running_on(hardware: Hardware) -> Iterator[None]:
     try:
         yield
     except (jax.errors.JaxRuntimeError, ValueError) as error:
-        if isinstance(error, InputError) or jax.process_count() == 1:
+        # The runtime's errors, of either type, begin with a status such as UNAVAILABLE.
+        if jax.process_count() == 1 or not re.match(r"[A-Z_]{4,}: ", str(error)):
             raise
         cause = str(error).splitlines()[0][:300]
         notify(f"Another process has probably died. Go on with --resume. ({cause})", "Error", "red")
