@@ -1,13 +1,17 @@
 """Annual energy production."""
 
+import equinox as eqx
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array, Float, PRNGKeyArray
+from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
 
+from optim._coarse_rose import coarse_rose
 from optim._objective import Layout, Objective
-from optim._sampling import CaseSampler, default_cases, wake_sensitivity
-from wakejax.physics._flow_model import FlowModel
-from wakejax.physics._simulate import farm_power
+from optim._sampling import LEAST_SENSITIVITY, CaseSampler, default_cases, wake_sensitivity
+from wakejax.physics._flow_model import FlowModel, NoWakes
+from wakejax.physics._relocation import power_from_spots
+from wakejax.physics._simulate import farm_power, simulate
+from wakejax.physics._wake_model import WakeModel
 from wakejax.plant._farm import Farm
 from wakejax.wind._climate import Climate
 
@@ -29,7 +33,8 @@ class AnnualEnergy(Objective):
     ) -> None:
         self.model, self.farm, self.climate = model, farm, climate
         model.check_range(farm, climate.inflow)
-        importance = np.ravel(climate.hours) * wake_sensitivity(farm, climate.inflow)
+        sensitivity = wake_sensitivity(farm, climate.inflow) + LEAST_SENSITIVITY
+        importance = np.ravel(climate.hours) * sensitivity
         self.sampler = CaseSampler(climate.inflow, importance, batch or default_cases(farm))
 
     def value(self, layout: Layout) -> Float[Array, ""]:
@@ -44,6 +49,33 @@ class AnnualEnergy(Objective):
             self.model, self.farm.moved(*layout.T), self.climate.inflow.select(cases)
         )
         return self._gwh_a_year(power * self.climate.hours.ravel()[cases] * weights)
+
+    def simplified(self, layout: np.ndarray, cases: int) -> Objective:
+        rose = coarse_rose(self.farm, self.climate, cases)
+        batch = max(1, default_cases(self.farm) // 2)
+        return AnnualEnergy(self.model, self.farm, rose, batch)
+
+    def widened(self, factor: ArrayLike) -> Objective:
+        model = self.model.widened(factor)
+        return self if model is self.model else eqx.tree_at(lambda o: o.model, self, model)
+
+    def shares(self, layout: Layout) -> Float[Array, " turbine"]:
+        """The share of its unwaked energy that each turbine keeps."""
+        farm, hours = self.farm.moved(*layout.T), self.climate.hours[..., None]
+        waked, free = (
+            (simulate(model, farm, self.climate.inflow).power_mw * hours).reshape(-1, farm.size)
+            for model in (self.model, NoWakes())
+        )
+        return waked.sum(axis=0) / (free.sum(axis=0) + 1e-30)
+
+    def best_spot(
+        self, layout: Layout, turbine: Array, spots: Float[Array, "spot 2"]
+    ) -> Float[Array, " 2"]:
+        if not isinstance(self.model, WakeModel):
+            return super().best_spot(layout, turbine, spots)
+        farm, inflow = self.farm.moved(*layout.T), self.climate.inflow
+        power = power_from_spots(self.model, farm, inflow, turbine, *spots.T)
+        return spots[jnp.sum(self.climate.hours.reshape(-1, 1) * power, axis=0).argmax()]
 
     def _gwh_a_year(self, energy_mwh: Array) -> Array:
         return jnp.sum(energy_mwh) * self.climate.per_year / 1000

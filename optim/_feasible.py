@@ -54,14 +54,28 @@ def random_layout(constraints: Constraints, count: int, rng: np.random.Generator
     return np.einsum("nc,ncd->nd", rng.dirichlet(np.ones(3), count), chosen)
 
 
-def candidate_spots(constraints: Constraints, pitch: float) -> np.ndarray:
-    """Points about `pitch` apart along the site's edge and over its inside."""
+def spread_layout(constraints: Constraints, count: int, standing: np.ndarray) -> np.ndarray:
+    """`count` feasible positions, each as far as can be from `standing` and from those before."""
+    constraints = constraints.around(standing)
+    pitch = np.sqrt(constraints.boundary.outline().area / count) / 6
+    spots = np.concatenate(candidate_spots(constraints, pitch))
+    room = KDTree(standing).query(spots)[0] if len(standing) else np.full(len(spots), np.inf)
+    layout = np.empty((count, 2))
+    for turbine in range(count):
+        layout[turbine] = spots[room.argmax()]
+        room = np.minimum(room, np.hypot(*(spots - layout[turbine]).T))
+    return feasible_start(constraints, layout, np.random.default_rng(0))
+
+
+def candidate_spots(constraints: Constraints, pitch: float) -> tuple[np.ndarray, np.ndarray]:
+    """Points about `pitch` apart along the site's edge, and over its inside."""
     outline = constraints.boundary.outline()
     west, south, east, north = outline.bounds
     pitch = max(pitch, np.sqrt((east - west) * (north - south) / _MAX_SPOTS))
     grid = np.mgrid[west:east:pitch, south:north:pitch].reshape(2, -1).T
     edge = shapely.get_coordinates(shapely.segmentize(outline, pitch))
-    return np.concatenate([edge, grid[shapely.contains_xy(outline, *grid.T)]])
+    # The outline's chords cut into round exclusions.
+    return constraints.boundary.clip(edge), grid[shapely.contains_xy(outline, *grid.T)]
 
 
 def _relax(constraints: Constraints, layout: np.ndarray, rounds: int) -> np.ndarray:
@@ -90,7 +104,9 @@ def _reseat(constraints: Constraints, layout: np.ndarray) -> np.ndarray | None:
     for first, second in sorted(KDTree(layout).query_pairs(spacing - _MARGIN)):
         if seated[first]:
             seated[second] = False
-    spots = candidate_spots(constraints, spacing / 6)
+    spots = np.concatenate(candidate_spots(constraints, spacing / 6))
+    depths = [constraints.boundary.locate(some)[0] for some in np.array_split(spots, 100)]
+    spots = spots[np.concatenate(depths) > -_MARGIN]
     if seated.any():
         spots = spots[KDTree(layout[seated]).query(spots)[0] >= spacing]
     for turbine in np.flatnonzero(~seated):

@@ -11,8 +11,10 @@ from jax import lax
 from jaxtyping import Array, ArrayLike, Float
 
 from optim._constraints import Constraints
+from optim._enopt import EnOpt
 from optim._feasible import feasible_start, random_layout, repair
-from optim._objective import Layout, Objective
+from optim._fixed import of_movable, with_fixed
+from optim._objective import Layout, Objective, PlainFunction, values_of
 from optim._optimizer import Optimizer, Problem, State
 from optim._sgd import SGD
 from wakejax._batching import to_numpy
@@ -26,7 +28,7 @@ _FLOAT32_REACH = 100_000.0  # m; it resolves 8 mm out here
 
 @dataclasses.dataclass(frozen=True)
 class Progress:
-    """A run so far. Pass one to `optimize` as `resume` to go on from it."""
+    """A run so far, for `optimize` to `resume` from. Its layouts leave out fixed turbines."""
 
     done: Float[np.ndarray, " stage"]
     """The share of the run at each stage. The first is 0, for the starts."""
@@ -51,11 +53,12 @@ class Result:
 
 
 def optimize(
-    objective: Objective,
+    objective: Objective | Callable[[np.ndarray], float],
     constraints: Constraints,
     layout: ArrayLike,
     method: Optimizer | None = None,
     *,
+    fixed: ArrayLike | None = None,
     starts: int = 1,
     random_start: bool = False,
     seed: int = 0,
@@ -68,9 +71,16 @@ def optimize(
     The first start is `layout`, unless `random_start`; any others are random. If `layout` is
     feasible, the result is no worse. `time_limit` is in seconds and covers compiling and
     searching, but not the exact scoring of the last few layouts.
+
+    `fixed` is a mask of turbines that stay where `layout` has them, even outside the boundary.
+    `objective` may be a plain function of a NumPy layout; the method is then `EnOpt`.
     """
     deadline = None if time_limit is None else time.monotonic() + time_limit
-    given = _checked_layout(layout, constraints)
+    whole = _checked_layout(layout, constraints)
+    mask = _checked_mask(fixed, len(whole))
+    objective, method = _paired(objective, method)
+    objective, constraints = of_movable(objective, whole, mask), constraints.around(whole[mask])
+    given = whole[~mask]
     check_range("starts", starts, 1, MAX_STARTS)
     rng = np.random.default_rng(seed)
     fallback = feasible_start(constraints, given, rng)
@@ -86,19 +96,49 @@ def optimize(
     try:
         if resume is None:
             progress = _record(problem, progress, 0.0, origins, {})
-        for stage in (method or SGD()).run(problem, progress.state or None):
+        for stage in method.run(problem, progress.state or None):
             progress = _record(problem, progress, *stage)
             if on_progress is not None:
                 on_progress(progress)
     except KeyboardInterrupt:
         interrupted = True
 
-    finalists = [fallback, *([progress.best_layout] if interrupted else progress.layouts)]
-    values = [float(to_numpy(objective.value(as_floats(finalist)))) for finalist in finalists]
+    finalists = list(np.unique(progress.layouts, axis=0))
+    if method.keeps_start:
+        finalists = [fallback, *([progress.best_layout] if interrupted else finalists)]
+    values = [_exact_value(objective, finalist) for finalist in finalists]
     if not np.isfinite(values[0]):
         raise InputError(f"The objective is {values[0]} at the start. Check its inputs.")
     winner = int(np.nanargmax(values))
-    return Result(finalists[winner], values[winner], progress, interrupted)
+    return Result(with_fixed(finalists[winner], whole, mask), values[winner], progress, interrupted)
+
+
+def _paired(
+    objective: Objective | Callable[[np.ndarray], float], method: Optimizer | None
+) -> tuple[Objective, Optimizer]:
+    if isinstance(objective, Objective):
+        return objective, method or SGD()
+    if method is not None and method.needs_gradient:
+        raise InputError(
+            f"{type(method).__name__} needs gradients, which a plain function has not. Use "
+            "optim.EnOpt(), or write the function in JAX as the `value` of an optim.Objective."
+        )
+    return PlainFunction(objective), method or EnOpt()
+
+
+def _checked_mask(fixed: ArrayLike | None, count: int) -> np.ndarray:
+    mask = np.zeros(count, bool) if fixed is None else np.asarray(fixed)
+    if mask.shape != (count,) or mask.dtype != bool:
+        raise InputError(f"fixed must hold True or False for each of the {count} turbines.")
+    if mask.all():
+        raise InputError("Every turbine is fixed, so there is nothing to optimise. Free some.")
+    return mask
+
+
+def _exact_value(objective: Objective, layout: np.ndarray) -> float:
+    if isinstance(objective, PlainFunction):
+        return float(values_of(objective, layout[None])[0])
+    return float(to_numpy(objective.value(as_floats(layout))))
 
 
 def _checked_layout(layout: ArrayLike, constraints: Constraints) -> np.ndarray:
@@ -125,7 +165,14 @@ def _record(
     feasible = np.stack(
         [old if new is None else new for new, old in zip(repaired, before.layouts, strict=True)]
     )
-    scores = np.array([to_numpy(_monitor(problem.objective, layout)) for layout in feasible])
+    scores = np.array(
+        [
+            before.history[-1, start]
+            if len(before.history) and np.array_equal(layout, before.layouts[start])
+            else _rough_value(problem.objective, layout)
+            for start, layout in enumerate(feasible)
+        ]
+    )
     improved = scores.max() > before.history.max(initial=-np.inf)
     return Progress(
         np.append(before.done, done),
@@ -134,6 +181,12 @@ def _record(
         feasible,
         state,
     )
+
+
+def _rough_value(objective: Objective, layout: np.ndarray) -> float:
+    if isinstance(objective, PlainFunction):
+        return _exact_value(objective, layout)
+    return float(to_numpy(_monitor(objective, layout)))
 
 
 @eqx.filter_jit

@@ -3,7 +3,7 @@
 import abc
 import time
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import equinox as eqx
 import numpy as np
@@ -11,8 +11,13 @@ from jaxtyping import Float
 
 from optim._constraints import Constraints
 from optim._objective import Objective
+from wakejax._batching import largest_of_hosts
+from wakejax._errors import InputError
 
 State = Mapping[str, np.ndarray]
+
+# Past this, factorising a matrix over all coordinates takes longer than the wakes do.
+MOST_DENSE_TURBINES = 400
 
 
 class Problem(NamedTuple):
@@ -24,7 +29,18 @@ class Problem(NamedTuple):
     """When to be done, on the clock of `time.monotonic`."""
 
     def seconds_left(self) -> float:
-        return np.inf if self.deadline is None else self.deadline - time.monotonic()
+        """The same on every host, so that all take the same turns."""
+        if self.deadline is None:
+            return np.inf
+        return -largest_of_hosts(time.monotonic() - self.deadline)
+
+    def with_share_of_time(self, share: float) -> "Problem":
+        if self.deadline is None:
+            return self
+        return self._replace(deadline=self.deadline - (1 - share) * max(self.seconds_left(), 0))
+
+    def simplified(self, cases: int) -> "Problem":
+        return self._replace(objective=self.objective.simplified(self.starts[0], cases))
 
 
 class Stage(NamedTuple):
@@ -41,6 +57,53 @@ class Stage(NamedTuple):
 class Optimizer(eqx.Module):
     """A method that sees an objective and constraints, and nothing of wind or money."""
 
+    needs_gradient: ClassVar[bool] = True
+    keeps_start: ClassVar[bool] = True
+    """Whether the start is a valid answer, should nothing better be found."""
+
+    def describe(self, state: State) -> dict[str, Any]:
+        """What there is to say of a result besides its layout."""
+        return {}
+
     @abc.abstractmethod
     def run(self, problem: Problem, state: State | None) -> Iterator[Stage]:
         """Work from the starts, or from the state of an earlier stage, and report on the way."""
+
+
+class Step(NamedTuple):
+    """As a `Stage`, for one start. Its last step has `done` at 1."""
+
+    done: float
+    layout: Float[np.ndarray, "turbine 2"]
+    state: State
+
+
+class StartByStart(Optimizer):
+    """A method that takes the starts in turn, each with an even share of the time."""
+
+    @abc.abstractmethod
+    def prepare(self, problem: Problem) -> Problem:
+        """The work that all starts share."""
+
+    @abc.abstractmethod
+    def improve(self, problem: Problem, layout: np.ndarray, state: State | None) -> Iterator[Step]:
+        """Work from a start, or from the layout and state of an earlier step."""
+
+    def run(self, problem: Problem, state: State | None) -> Iterator[Stage]:
+        problem, own = self.prepare(problem), dict(state or {})
+        layouts, first = own.pop("layouts", problem.starts), int(own.pop("start", 0))
+        for start in range(first, count := len(layouts)):
+            part = problem.with_share_of_time(1 / (count - start))
+            part = part._replace(seed=problem.seed * count + start)
+            for step in self.improve(part, layouts[start], own or None):
+                layouts = layouts.copy()
+                layouts[start], own = step.layout, dict(step.state if step.done < 1 else {})
+                place = {"layouts": layouts, "start": np.asarray(start + (step.done >= 1))}
+                yield Stage((start + step.done) / count, layouts, own | place)
+
+
+def check_dense_size(method: str, problem: Problem) -> None:
+    if (count := problem.starts.shape[1]) > MOST_DENSE_TURBINES:
+        raise InputError(
+            f"{method} moves at most {MOST_DENSE_TURBINES} turbines, not {count:,}. Use sgd."
+        )

@@ -6,15 +6,20 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float, PRNGKeyArray
 
+from optim._energy import AnnualEnergy
 from optim._objective import Layout, Objective
-from optim._sampling import CaseSampler, default_cases, wake_sensitivity
+from optim._sampling import LEAST_SENSITIVITY, CaseSampler, default_cases, wake_sensitivity
+from wakejax._batching import to_numpy
 from wakejax._errors import InputError, suggest
 from wakejax.economics._bidding import MODES, Mode
 from wakejax.economics._market import Market
 from wakejax.economics._trading import EVALUATION_SAMPLES, Trader
 from wakejax.physics._flow_model import FlowModel
+from wakejax.physics._power_table import PowerTable
 from wakejax.plant._farm import Farm
 from wakejax.wind._climate import Climate
+
+_WORTH_SAMPLES = 64
 
 
 class Revenue(Objective):
@@ -58,7 +63,7 @@ class Revenue(Objective):
         worth = np.asarray(climate.hours) * (price + 0.2 * price.mean() + 1e-6)
         sensitivity = wake_sensitivity(farm, climate.inflow, market.errors.wind_speed)
         batch = batch or max(2, 3 * default_cases(farm) // 16)
-        self.sampler = CaseSampler(climate.inflow, worth * sensitivity, batch)
+        self.sampler = CaseSampler(climate.inflow, worth * (sensitivity + LEAST_SENSITIVITY), batch)
 
     def value(self, layout: Layout) -> Float[Array, ""]:
         farm = self.farm.moved(*layout.T)
@@ -72,3 +77,19 @@ class Revenue(Objective):
         keys = jax.random.split(forecast_key, len(steps))
         expected = self.trader.expect(power, steps, keys, self.batch_samples)
         return jnp.sum(expected[self.mode].settlement.net * weights)
+
+    def simplified(self, layout: np.ndarray, cases: int) -> Objective:
+        """Energy, with each wind case weighted by what a little more power in it would earn."""
+        inflow, max_speed = self.trader.climate.inflow, self.trader.market.errors.max_wind_speed
+        table = PowerTable(self.model, self.farm.moved(*layout.T), inflow, max_speed)
+        worth = np.maximum(to_numpy(self._worth(table)), 0)
+        weighted = Climate(table.inflow(inflow), worth if worth.any() else 1.0)
+        return AnnualEnergy(self.model, self.farm, weighted).simplified(layout, cases)
+
+    @eqx.filter_jit
+    def _worth(self, table: PowerTable) -> Array:
+        def revenue(table: PowerTable) -> Array:
+            expected = self.trader.expect_in_chunks(table, self.key, _WORTH_SAMPLES)
+            return jnp.sum(expected[self.mode].settlement.net)
+
+        return jax.grad(revenue)(table).power_mw

@@ -10,9 +10,9 @@ from wakejax._errors import InputError
 from wakejax.plant._farm import Farm
 from wakejax.wind._inflow import Inflow
 
-_TICKETS = 2**30
 # Even a case that seems free of wake loss is drawn now and then, so that no bias creeps in.
-_LEAST_SENSITIVITY = 0.02
+LEAST_SENSITIVITY = 0.02
+_TICKETS = 2**30
 
 
 class CaseSampler(eqx.Module):
@@ -64,4 +64,4 @@ def wake_sensitivity(farm: Farm, inflow: Inflow, speed_error: float = 0.0) -> np
     )
     loss = np.asarray(loss) / max(np.max(loss), 1e-12)
     at_hub = inflow.flat().speed * inflow.shear_factor(farm.hub_height.mean())
-    return np.interp(np.asarray(at_hub), speeds, loss) + _LEAST_SENSITIVITY
+    return np.interp(np.asarray(at_hub), speeds, loss)

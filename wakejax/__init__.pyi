@@ -28,6 +28,7 @@ from .physics._wake_model import WakeModel as WakeModel
 from .plant._boundary import Circle as Circle
 from .plant._boundary import Polygons as Polygons
 from .plant._farm import Farm as Farm
+from .plant._site import Site as Site
 from .plant._turbine import CubicTurbine as CubicTurbine
 from .plant._turbine import Turbine as Turbine
 from .wind._climate import Climate as Climate

@@ -11,10 +11,19 @@ import pandas as pd
 from optim import Constraints
 from wakejax._errors import InputError
 from wakejax.app._case_file import blame, read_case_file
-from wakejax.app._case_plant import load_constraints, load_farm, load_positions
-from wakejax.app._case_wind import load_conditions
+from wakejax.app._case_plant import (
+    filled_up,
+    largest_diameter,
+    load_farm,
+    load_neighbours,
+    load_positions,
+    positions_of,
+    with_fixed_marked,
+)
+from wakejax.app._case_site import load_site, middle_of
+from wakejax.app._case_wind import Conditions, load_conditions, load_held_out
 from wakejax.app._examples import EXAMPLES, write_example
-from wakejax.app._schema import CaseFile, File
+from wakejax.app._schema import CaseFile, File, in_metres
 from wakejax.economics._market import Market
 from wakejax.io._plant import Positions
 from wakejax.physics._flow_model import FlowModel
@@ -39,7 +48,13 @@ class Case:
     market: Market | None
     min_spacing: float
     constraints: Constraints | None
-    """None without a boundary."""
+    """None without a boundary. They keep the turbines clear of the neighbours too."""
+    held_out: Conditions | None
+
+    @property
+    def fixed(self) -> np.ndarray:
+        marked = self.positions.fixed
+        return np.zeros(self.farm.size, bool) if marked is None else marked
 
     @property
     def layout(self) -> np.ndarray:
@@ -72,20 +87,33 @@ def load_case(source: str, settings: Sequence[str] = (), layout: Path | None = N
 def _load(path: Path, source: str, settings: Sequence[str], layout: Path | None) -> Case:
     spec = read_case_file(path, settings)
     if layout is not None:
-        farm_spec = spec.farm.model_copy(update={"layout": File(file=layout)})
+        farm_spec = spec.farm.model_copy(update={"layout": File(file=layout), "count": None})
         spec = spec.model_copy(update={"farm": farm_spec})
     with blame(f"{source}, key wake"):
         model = spec.wake.model()
-    positions = load_positions(spec.farm.layout)
-    origin = np.array(local_origin(*positions.points.T))
-    farm = load_farm(source, spec.farm, positions, origin)
-    spacing = spec.site.spacing_in_metres(float(np.max(farm.diameter)))
-    constraints = load_constraints(source, spec.site, spacing, origin)
+    positions = Positions(np.empty((0, 2)))
+    if spec.farm.layout is not None:
+        positions = load_positions(spec.farm.layout)
+    positions = with_fixed_marked(source, positions, spec.farm.fixed)
+    middle = positions.points if len(positions.points) else middle_of(source, spec.site)
+    origin = np.array(local_origin(*middle.T))
+    diameter = largest_diameter(spec.farm, positions)
+    spacing = in_metres(spec.site.min_spacing, diameter)
+    neighbours = load_neighbours(source, spec.neighbours, origin)
+    constraints = None
+    if (site := load_site(source, spec.site, diameter, origin)) is not None:
+        nearby = positions_of(neighbours)
+        with blame(f"{source}, key site"):
+            nearby = nearby[site.locate(nearby)[0] > -spacing] if len(nearby) else nearby
+            constraints = Constraints(site, spacing).around(nearby)
+    with blame(f"{source}, key farm.count"):
+        positions = filled_up(spec.farm, positions, constraints, origin)
+    farm = load_farm(source, spec.farm, positions, origin, neighbours)
     climate, times, market = load_conditions(source, spec.wind, spec.market)
     with blame(source):
-        check_work(farm, climate.inflow)
+        check_work(farm.with_neighbours(), climate.inflow)
     name = spec.name or path.stem
     return Case(
         name, source, spec, positions, origin, farm, model, climate, times, market, spacing,
-        constraints,
+        constraints, load_held_out(source, spec),
     )  # fmt: skip

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from wakejax._errors import InputError, suggest
-from wakejax.app._schema import CaseFile
+from wakejax.app._schema import CaseFile, File, Section
 from wakejax.io._yaml import parse_yaml, read_yaml
 
 Checked = typing.TypeVar("Checked", bound=BaseModel)
@@ -56,6 +56,11 @@ def blame(place: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+def place_of(source: str, key: str, value: Section | None) -> str:
+    """Where a value came from: its own file, or a key of the case."""
+    return str(value.file) if isinstance(value, File) else f"{source}, key {key}"
 
 
 def _apply(content: dict[str, Any], setting: str) -> None:

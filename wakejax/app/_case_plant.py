@@ -1,18 +1,19 @@
-"""The `farm` and `site` sections of a case."""
+"""The `farm` and `neighbours` sections of a case."""
+
+import itertools
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from optim import Constraints
+from optim._feasible import spread_layout
 from wakejax._errors import InputError, suggest
 from wakejax.app import _schema as schema
-from wakejax.app._case_file import blame
-from wakejax.io._plant import Positions, read_curves, read_layout, read_polygons
-from wakejax.plant._boundary import Boundary, Circle, Polygons
+from wakejax.app._case_file import blame, place_of
+from wakejax.app._case_site import check_near
+from wakejax.io._plant import Positions, read_curves, read_layout
 from wakejax.plant._farm import Farm, check_distinct, check_size
 from wakejax.plant._turbine import CubicTurbine, Turbine
-
-_FARTHEST_BOUNDARY = 200_000.0  # m
 
 
 def load_positions(layout: schema.File | schema.Points) -> Positions:
@@ -21,18 +22,26 @@ def load_positions(layout: schema.File | schema.Points) -> Positions:
     return Positions(np.column_stack([layout.x, layout.y]))
 
 
-def load_farm(source: str, spec: schema.Farm, positions: Positions, origin: np.ndarray) -> Farm:
+def load_farm(
+    source: str,
+    spec: schema.Farm | schema.Neighbour,
+    positions: Positions,
+    origin: np.ndarray,
+    neighbours: Farm | None = None,
+    key: str = "farm",
+) -> Farm:
     if spec.turbine is not None:
-        turbines = {"": _load_turbine(f"{source}, key farm.turbine", spec.turbine)}
+        turbines = {"": _load_turbine(f"{source}, key {key}.turbine", spec.turbine)}
     else:
         turbines = {
-            name: _load_turbine(f"{source}, key farm.turbines.{name}", turbine)
+            name: _load_turbine(f"{source}, key {key}.turbines.{name}", turbine)
             for name, turbine in (spec.turbines or {}).items()
         }
     x, y = positions.points.T
-    with blame(_place(source, "farm.layout", spec.layout)):
+    with blame(place_of(source, f"{key}.layout", spec.layout)):
         check_size(len(x))
-        check_distinct(x, y, positions.names or [f"number {i + 1}" for i in range(len(x))])
+        names = positions.names or [f"number {i + 1}" for i in range(len(x))]
+        check_distinct(x, y, names)
         types = None if spec.turbine is not None else _type_indices(list(turbines), positions)
         farm = Farm(
             list(turbines.values()),
@@ -40,7 +49,12 @@ def load_farm(source: str, spec: schema.Farm, positions: Positions, origin: np.n
             y - origin[1],
             types=types,
             hub_height=positions.hub_height,
+            neighbours=neighbours,
         )
+        if neighbours is not None:
+            whole = farm.with_neighbours()
+            theirs = [f"number {i + 1} of the neighbours" for i in range(neighbours.size)]
+            check_distinct(*(positions_of(whole) + origin).T, names + theirs)
         nearest = np.median(KDTree(positions.points).query(positions.points, k=2)[0][:, 1])
         if nearest < np.min(farm.diameter) / 4:
             raise InputError(
@@ -50,29 +64,66 @@ def load_farm(source: str, spec: schema.Farm, positions: Positions, origin: np.n
     return farm
 
 
-def load_constraints(
-    source: str, spec: schema.Site, spacing: float, origin: np.ndarray
-) -> Constraints | None:
-    shape = spec.boundary
-    if shape is None:
-        return None
-    boundary: Boundary
-    if isinstance(shape, schema.Circle):
-        boundary = Circle(float(shape.x - origin[0]), float(shape.y - origin[1]), shape.radius)
-    else:
-        if isinstance(shape, schema.File):
-            rings = read_polygons(shape.table())
-        else:
-            rings = [np.column_stack([shape.x, shape.y])]
-        with blame(_place(source, "site.boundary", shape)):
-            boundary = Polygons(*(ring - origin for ring in rings))
-    away = -boundary.locate(np.zeros((1, 2)))[0][0]
-    if away > _FARTHEST_BOUNDARY:
+def positions_of(farm: Farm | None) -> np.ndarray:
+    if farm is None:
+        return np.empty((0, 2))
+    return np.column_stack([farm.x, farm.y]).astype(np.float64) + farm.origin
+
+
+def load_neighbours(source: str, specs: list[schema.Neighbour], origin: np.ndarray) -> Farm | None:
+    neighbours = None
+    for index, spec in enumerate(specs):
+        key, positions = f"neighbours.{index}", load_positions(spec.layout)
+        with blame(place_of(source, f"{key}.layout", spec.layout)):
+            check_near(positions.points - origin, "this neighbour")
+        neighbours = load_farm(source, spec, positions, origin, neighbours, key)
+    return neighbours
+
+
+def largest_diameter(spec: schema.Farm, positions: Positions | None) -> float:
+    """Of the turbine types that are in use."""
+    used = None if positions is None else positions.types
+    named = [turbine for name, turbine in (spec.turbines or {}).items() if name in (used or [])]
+    return max((turbine.diameter for turbine in named or [spec.turbine] if turbine), default=1.0)
+
+
+def with_fixed_marked(source: str, positions: Positions, names: list[str]) -> Positions:
+    """`names` are the turbines' own, or their numbers from 1 if they have none, or `all`."""
+    if not names:
+        return positions
+    known = positions.names or [str(number + 1) for number in range(len(positions.points))]
+    for name in set(names) - {*known, "all"}:
         raise InputError(
-            f"{_place(source, 'site.boundary', shape)}: the boundary lies about "
-            f"{away / 1000:,.0f} km from the layout. Give both in one coordinate system."
+            f"{source}, key farm.fixed: the layout has no turbine '{name}'. {suggest(name, known)}"
         )
-    return Constraints(boundary, spacing)
+    listed = np.isin(known, names) | ("all" in names)
+    return positions._replace(fixed=listed if positions.fixed is None else listed | positions.fixed)
+
+
+def filled_up(
+    spec: schema.Farm, positions: Positions, constraints: Constraints | None, origin: np.ndarray
+) -> Positions:
+    """The layout with turbines added, far from each other, until it has `count`."""
+    missing = 0 if spec.count is None else spec.count - len(positions.points)
+    if not missing:
+        return positions
+    check_size(missing + len(positions.points))
+    if missing < 0:
+        raise InputError(f"the layout has {len(positions.points)} turbines already. Raise it.")
+    if constraints is None or spec.turbine is None:
+        raise InputError("new turbines need a site.boundary, and one type as farm.turbine.")
+    added = spread_layout(constraints, missing, positions.points - origin) + origin
+    fresh = (
+        name for i in itertools.count(1) if (name := f"new {i}") not in (positions.names or [])
+    )
+    heights, fixed = positions.hub_height, positions.fixed
+    return Positions(
+        np.vstack([positions.points, added]),
+        positions.names and positions.names + list(itertools.islice(fresh, missing)),
+        positions.types and positions.types + [""] * missing,
+        None if heights is None else np.append(heights, [spec.turbine.hub_height] * missing),
+        None if fixed is None else np.append(fixed, [False] * missing),
+    )
 
 
 def _load_turbine(place: str, spec: schema.TurbineSize) -> Turbine:
@@ -86,12 +137,8 @@ def _load_turbine(place: str, spec: schema.TurbineSize) -> Turbine:
 
 def _type_indices(names: list[str], positions: Positions) -> list[int]:
     if positions.types is None:
-        raise InputError("with farm.turbines, the layout needs a column 'type' that names them.")
+        raise InputError("with `turbines`, the layout needs a column 'type' that names them.")
     for name in positions.types:
         if name not in names:
-            raise InputError(f"the type '{name}' is not in farm.turbines. {suggest(name, names)}")
+            raise InputError(f"the type '{name}' is not in `turbines`. {suggest(name, names)}")
     return [names.index(name) for name in positions.types]
-
-
-def _place(source: str, key: str, value: schema.Section) -> str:
-    return str(value.file) if isinstance(value, schema.File) else f"{source}, key {key}"

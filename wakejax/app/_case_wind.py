@@ -58,6 +58,16 @@ def load_conditions(source: str, wind: schema.Wind, market: schema.Market | None
         return Conditions(Climate.from_weibull(*sectors, **air_settings(wind, values)))
 
 
+def load_held_out(source: str, spec: schema.CaseFile) -> Conditions | None:
+    """Another period, under the case's own shear, turbulence and market rules."""
+    if spec.held_out is None:
+        return None
+    series, market = spec.held_out.wind, spec.market
+    if market is not None:
+        market = market.model_copy(update={"series": spec.held_out.market or series})
+    return _from_series(source, spec.wind, series, market)
+
+
 def _from_series(
     source: str, wind: schema.Wind, file: schema.File, market: schema.Market | None
 ) -> Conditions:

@@ -88,7 +88,9 @@ def optimize(
     case: CaseName,
     out: Annotated[Path, Option(help="Folder for the layout, summary, dataset and report.")],
     objective: Objective = None,
-    method: Annotated[str, Option(metavar="sgd", help="The optimiser.")] = "sgd",
+    method: Annotated[
+        str, Option(metavar="NAME", help="The optimiser: sgd, slsqp, enopt, search or aligned.")
+    ] = "sgd",
     time_limit: Annotated[
         float | None, Option(min=0, metavar="SECONDS", help="Shorten the search to fit.")
     ] = None,

@@ -8,10 +8,12 @@ import jax
 import numpy as np
 import xarray as xr
 from jaxtyping import Array
+from scipy.spatial import KDTree
 
-from optim._constraints import TOLERANCE, least_spacing
+from optim._constraints import TOLERANCE
 from wakejax._batching import to_numpy
 from wakejax.app._case import Case
+from wakejax.app._case_plant import positions_of
 from wakejax.app._teacher import teacher_behind
 from wakejax.economics._bidding import MODES
 from wakejax.economics._settlement import Settlement
@@ -34,7 +36,7 @@ class Evaluation(NamedTuple):
 
 def evaluate(case: Case, seed: int) -> Evaluation:
     """A surrogate's scores always come with a wake model's, as an optimiser exploits its errors."""
-    case.model.check_range(case.farm, case.climate.inflow)
+    case.model.check_range(case.farm.with_neighbours(), case.climate.inflow)
     evaluation = _evaluate(case, seed)
     if not isinstance(case.model, WakeModel | NoWakes):
         teacher = teacher_behind(case.model)
@@ -47,8 +49,8 @@ def evaluate(case: Case, seed: int) -> Evaluation:
 def _evaluate(case: Case, seed: int) -> Evaluation:
     hours = np.asarray(case.climate.hours, np.float64).ravel()
     per_year = float(case.climate.per_year)
-    power, energy = _production(case.model, case)
-    free_power, free_energy = _production(NoWakes(), case)
+    power, energy = production(case.model, case)
+    free_power, free_energy = production(NoWakes(), case)
     summary = {
         "name": case.name,
         "turbines": case.farm.size,
@@ -92,7 +94,7 @@ def _turbine_power(model: FlowModel, farm: Farm, inflow: Inflow) -> Array:
     return simulate(model, farm, inflow).power_mw
 
 
-def _production(model: FlowModel, case: Case) -> tuple[np.ndarray, np.ndarray]:
+def production(model: FlowModel, case: Case) -> tuple[np.ndarray, np.ndarray]:
     """The farm's power in each case, and each turbine's energy in MWh, summed in float64."""
     inflow, hours = case.climate.inflow, np.asarray(case.climate.hours, np.float64)
     columns = np.broadcast_arrays(
@@ -116,9 +118,13 @@ def _production(model: FlowModel, case: Case) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _feasibility(case: Case) -> dict[str, Any]:
-    spacing, outside = least_spacing(case.layout), 0.0
-    if case.constraints is not None:
-        outside = max(0.0, -case.constraints.boundary.locate(case.layout)[0].min())
+    """Fixed turbines are facts, so only the others can break a rule."""
+    movable, spacing, outside = case.layout[~case.fixed], np.inf, 0.0
+    if len(movable):
+        everyone = np.vstack([case.layout, positions_of(case.farm.neighbours)])
+        spacing = float(KDTree(everyone).query(movable, k=2)[0][:, 1].min())
+    if len(movable) and case.constraints is not None:
+        outside = max(0.0, -case.constraints.boundary.locate(movable)[0].min())
     return {
         "feasible": bool(max(outside, case.min_spacing - spacing) <= TOLERANCE),
         "least_spacing_m": spacing if np.isfinite(spacing) else None,

@@ -6,6 +6,18 @@ from typing import Any, NamedTuple
 Summary = dict[str, Any]
 
 MODE_LABELS = {"max_production": "max production", "day_ahead": "day-ahead", "joint": "joint"}
+_CHECK_LABELS = {
+    "turned": "Energy, wind turned by ±5°",
+    "refined": "Energy, rose refined to 1°",
+    "held_out": "Objective, held-out period",
+}
+_GRID_LABELS = {
+    "spacing_in_rows_m": "Spacing in rows, m",
+    "spacing_of_rows_m": "Spacing of rows, m",
+    "row_bearing": "Bearing of rows, °",
+    "skew": "Skew, °",
+    "boundary_turbines": "Turbines on the edge",
+}
 
 
 class Figures(NamedTuple):
@@ -67,7 +79,18 @@ def headline_figures(summary: Summary) -> Figures:
     if not all(evaluation["feasible"] for evaluation in scored.values()):
         add("Outside the boundary, m", lambda e: e["outside_boundary_m"], "{:,.3f}", change=False)
     add("Feasible", lambda e: "yes" if e["feasible"] else "no", "{}", change=False)
+    rows += [[label, "", "", text] for label, text in _checks(summary)]
+    rows += [[label, "", text, ""] for label, text in _grid(summary)]
     return Figures(["", *scored, *(["Change"] if compared else [])], rows)
+
+
+def _checks(summary: Summary) -> list[tuple[str, str]]:
+    checks = summary.get("gain_checks", {})
+    return [(_CHECK_LABELS[name], f"{100 * gain:+.2f} %") for name, gain in checks.items()]
+
+
+def _grid(summary: Summary) -> list[tuple[str, str]]:
+    return [(_GRID_LABELS[key], f"{round(v, 1):,g}") for key, v in summary.get("grid", {}).items()]
 
 
 def money_unit(evaluation: Summary) -> tuple[str, float]:

@@ -8,7 +8,8 @@ import optim
 from optim._optimizer import Optimizer
 from wakejax._errors import InputError, suggest
 from wakejax.app._case import Case
-from wakejax.app._schema import given
+from wakejax.app._case_file import blame
+from wakejax.app._schema import Optimize, given
 from wakejax.economics._bidding import Mode
 
 
@@ -44,11 +45,18 @@ GOALS = {
     "revenue": _revenue("joint revenue", "joint"),
 }
 
-_METHODS: dict[str, Callable[[Case], Optimizer]] = {
-    "sgd": lambda case: optim.SGD(
-        **given(case.spec.optimize, "steps", "first_step", "last_step", "penalty_weight")
-    ),
+# Each takes those keys of the case's `optimize` section that are its own fields.
+METHODS: dict[str, type[Optimizer]] = {
+    "sgd": optim.SGD,
+    "slsqp": optim.SLSQP,
+    "enopt": optim.EnOpt,
+    "search": optim.Search,
+    "aligned": optim.Aligned,
 }
+
+
+def relative_gain(before: float, after: float) -> float:
+    return float((after - before) / abs(before)) if before else 0.0
 
 
 def goal_name(case: Case, chosen: str | None) -> str:
@@ -60,6 +68,8 @@ def goal_name(case: Case, chosen: str | None) -> str:
 
 
 def build_method(case: Case, name: str) -> Optimizer:
-    if name not in _METHODS:
-        raise InputError(f"--method {name}: there is no such one. {suggest(name, _METHODS)}")
-    return _METHODS[name](case)
+    if name not in METHODS:
+        raise InputError(f"--method {name}: there is no such one. {suggest(name, METHODS)}")
+    keys = {field.name for field in dataclasses.fields(METHODS[name])} & set(Optimize.model_fields)
+    with blame(f"{case.source}, key optimize"):
+        return METHODS[name](**given(case.spec.optimize, *keys))

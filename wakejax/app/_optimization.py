@@ -20,8 +20,9 @@ from wakejax.app._case import Case
 from wakejax.app._case_file import blame
 from wakejax.app._checkpoint import fingerprint, read_checkpoint, write_checkpoint
 from wakejax.app._evaluation import Evaluation, evaluate
-from wakejax.app._goals import GOALS, build_method, goal_name
+from wakejax.app._goals import GOALS, build_method, goal_name, relative_gain
 from wakejax.app._output import RESULT_FILES, write_results
+from wakejax.app._robustness import check_gain
 from wakejax.app._runtime import all_devices, check_hosts_agree, on_first_host
 from wakejax.app._terminal import notify, progress_bar
 from wakejax.io._files import prepare_folder
@@ -49,9 +50,10 @@ def run_optimization(case: Case, request: Request, notes: list[str]) -> dict[str
     began = time.monotonic()
     if case.constraints is None:
         raise InputError(f"{case.source}, key site.boundary: optimising needs it. Add one.")
-    _warn_of_hard_edges(case)
     goal = goal_name(case, request.objective)
     objective, method = GOALS[goal].build(case, request.seed), build_method(case, request.method)
+    if method.needs_gradient:
+        _warn_of_hard_edges(case)
     settings: dict[str, Any] = {"objective": goal, "method": request.method}
     settings |= {"starts": request.starts, "seed": request.seed}
     problem = _identify(case, settings)
@@ -67,7 +69,7 @@ def run_optimization(case: Case, request: Request, notes: list[str]) -> dict[str
 
         def on_progress(progress: optim.Progress) -> None:
             on_first_host(write_checkpoint, checkpoint, problem, progress)
-            gain = _gain(progress.history[0, 0], progress.history[-1].max())
+            gain = relative_gain(progress.history[0, 0], progress.history[-1].max())
             show(progress.done[-1], f"gain about {100 * gain:+.1f} %")
             if stopping():
                 raise KeyboardInterrupt
@@ -78,6 +80,7 @@ def run_optimization(case: Case, request: Request, notes: list[str]) -> dict[str
                 case.constraints,
                 case.layout,
                 method,
+                fixed=case.fixed,
                 starts=request.starts,
                 random_start=case.spec.optimize.start == "random",
                 seed=request.seed,
@@ -87,12 +90,15 @@ def run_optimization(case: Case, request: Request, notes: list[str]) -> dict[str
             )
         optimised = case.moved(result.layout)
         initial, final = evaluate(case, request.seed), evaluate(optimised, request.seed)
+        checks = check_gain(case, optimised, goal, request.seed)
 
     summary = settings | {
         "initial": initial.summary,
         "final": final.summary,
-        "gain": _gain(*(GOALS[goal].read(e.summary) for e in (initial, final))),
+        "gain": relative_gain(*(GOALS[goal].read(e.summary) for e in (initial, final))),
         **_kernel_gain(goal, initial, final),
+        "gain_checks": checks,
+        **method.describe(result.progress.state),
         "interrupted": result.interrupted,
         "seconds": time.monotonic() - began,
         "warnings": notes,
@@ -120,7 +126,7 @@ def _identify(case: Case, settings: dict[str, Any]) -> str:
     )
     precision = {"float64": jax.config.read("jax_enable_x64")}
     data = (case.layout, case.farm, case.model, case.climate, case.market, case.constraints)
-    return fingerprint(settings | chosen | precision, data)
+    return fingerprint(settings | chosen | precision, (*data, case.fixed))
 
 
 def _resume_from(checkpoint: Path, problem: str) -> optim.Progress | None:
@@ -134,12 +140,10 @@ def _kernel_gain(goal: str, initial: Evaluation, final: Evaluation) -> dict[str,
     if "kernel" not in final.summary:
         return {}
     return {
-        "kernel_gain": _gain(*(GOALS[goal].read(e.summary["kernel"]) for e in (initial, final)))
+        "kernel_gain": relative_gain(
+            *(GOALS[goal].read(e.summary["kernel"]) for e in (initial, final))
+        )
     }
-
-
-def _gain(before: float, after: float) -> float:
-    return float((after - before) / abs(before)) if before else 0.0
 
 
 @contextlib.contextmanager

@@ -45,6 +45,16 @@ def plot_layout(
     return dots
 
 
+def mark_standing(axes: Axes, fixed: np.ndarray, neighbours: np.ndarray) -> None:
+    """Turbines that cannot move, on the axes of `plot_layout`."""
+    if len(fixed):
+        axes.scatter(*fixed.T / 1000, s=70, marker="s", c="none", edgecolors=LOSS, label="fixed")
+    if len(neighbours):
+        axes.scatter(*neighbours.T / 1000, s=12, marker="x", c=BEFORE, label="neighbours")
+    if len(fixed) or len(neighbours):
+        axes.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=2)
+
+
 def plot_convergence(axes: Axes, done: np.ndarray, history: np.ndarray) -> None:
     reference = history[0, 0]
     gain = 100 * (history - reference) / (abs(reference) or 1)

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 
 from wakejax.app import _plots as plots
 from wakejax.app._case import Case
+from wakejax.app._case_plant import positions_of
 from wakejax.app._figures import Summary, evaluations, headline_figures, money_unit
 from wakejax.app._goals import GOALS
 
@@ -73,6 +74,8 @@ def _layouts(case: Case, layouts: dict[str, xr.Dataset]) -> _Section:
     panels = figure.subplots(1, len(layouts), sharex=True, sharey=True, squeeze=False)[0]
     for axes, (name, data), loss in zip(panels, layouts.items(), losses, strict=True):
         dots = plots.plot_layout(axes, data[["x", "y"]].to_array().values.T, loss, outline, norm)
+        neighbours = positions_of(case.farm.neighbours) + case.origin
+        plots.mark_standing(axes, case.positions.points[case.fixed], neighbours)
         axes.set_title(name)
         axes.label_outer()
     figure.colorbar(dots, ax=panels, label="Wake loss, %", shrink=0.7)

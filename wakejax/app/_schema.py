@@ -139,10 +139,9 @@ def _exactly_one(section: Section, *keys: str) -> None:
         raise ValueError(f"give exactly one of {', '.join(keys)}")
 
 
-class Farm(Section):
+class Turbines(Section):
     turbine: Turbine | None = None
     turbines: dict[str, Turbine] | None = None
-    layout: Layout
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -150,22 +149,61 @@ class Farm(Section):
         return self
 
 
-def _spacing(value: Any) -> str:
+class Neighbour(Turbines):
+    layout: Layout
+
+
+class Farm(Turbines):
+    layout: Layout | None = None
+    count: PositiveInt | None = None
+    fixed: list[str] = []
+
+    @model_validator(mode="after")
+    def _some_turbines(self) -> Self:
+        if self.layout is None and self.count is None:
+            raise ValueError("give a layout, or a count of turbines")
+        return self
+
+
+def _distance(value: Any) -> str:
     found = re.fullmatch(r"(\d+\.?\d*|\.\d+)\s*([Ddm]?)", str(value).strip())
-    if not found or float(found[1]) == 0:
-        raise ValueError(f"'{value}' is not a spacing. Write it like 2D for diameters, or 250 m")
-    if not found[2] and float(found[1]) < 20:
+    if not found:
+        raise ValueError(f"'{value}' is not a distance. Write it like 2D for diameters, or 250 m")
+    if not found[2] and 0 < float(found[1]) < 20:
         raise ValueError(f"{value} may be diameters or metres. Write {value}D or {value} m")
     return found[1] + ("D" if found[2] in {"D", "d"} else " m")
 
 
+def in_metres(distance: str, diameter: float) -> float:
+    return float(distance.rstrip("D m")) * (diameter if distance.endswith("D") else 1)
+
+
+def _not_zero(distance: str) -> str:
+    if not in_metres(distance, 1):
+        raise ValueError("it cannot be zero. Write it like 2D for diameters, or 250 m")
+    return distance
+
+
+Distance = Annotated[str, BeforeValidator(_distance)]
+
+
+class Exclusion(Section):
+    area: Boundary | None = None
+    line: Layout | None = None
+    points: Layout | None = None
+    setback: Distance = "0 m"
+
+    @model_validator(mode="after")
+    def _one_shape(self) -> Self:
+        _exactly_one(self, "area", "line", "points")
+        return self
+
+
 class Site(Section):
     boundary: Boundary | None = None
-    min_spacing: Annotated[str, BeforeValidator(_spacing)] = "2D"
-
-    def spacing_in_metres(self, diameter: float) -> float:
-        size = float(self.min_spacing.rstrip("D m"))
-        return size * diameter if self.min_spacing.endswith("D") else size
+    min_spacing: Annotated[Distance, AfterValidator(_not_zero)] = "2D"
+    setback: Distance = "0 m"
+    exclusions: list[Exclusion] = []
 
 
 class Wind(Section):
@@ -224,6 +262,18 @@ class Optimize(Section):
     first_step: PositiveFloat | None = None
     last_step: PositiveFloat | None = None
     penalty_weight: PositiveFloat | None = None
+    cases: Annotated[int, Field(ge=1, le=100_000)] | None = None
+    widening: float | None = None
+    solver: str | None = None
+    ensemble: PositiveInt | None = None
+    growing_penalty: bool | None = None
+    boundary_turbines: bool | None = None
+    grids: PositiveInt | None = None
+
+
+class HeldOut(Section):
+    wind: File
+    market: File | None = None
 
 
 def _known_format(version: int) -> int:
@@ -236,10 +286,12 @@ class CaseFile(Section):
     format: Annotated[PositiveInt, AfterValidator(_known_format)] = CASE_FORMAT
     name: str | None = None
     farm: Farm
+    neighbours: list[Neighbour] = []
     site: Site = Site()
     wind: Wind
     wake: Wake = Wake()
     market: Market | None = None
+    held_out: HeldOut | None = None
     optimize: Optimize = Optimize()
 
 

@@ -99,11 +99,11 @@ class Trader(eqx.Module):
         power = trader.simulated_power(model, farm)
         if steps * samples > PowerTable.cases(inflow, max_speed):
             power = PowerTable(model, farm, trader.climate.inflow, max_speed)
-        return trader._expect_in_chunks(power, key, samples)
+        return trader.expect_in_chunks(power, key, samples)
 
     # Compiled apart from the table, so that scoring and optimising share one compilation.
     @eqx.filter_jit
-    def _expect_in_chunks(
+    def expect_in_chunks(
         self, power: FarmPower, key: PRNGKeyArray, samples: int
     ) -> dict[Mode, Expectation]:
         (steps,) = self.climate.inflow.shape

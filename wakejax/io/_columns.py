@@ -56,7 +56,8 @@ _PRICE = {"EUR/MWh": 1.0, "EUR/kWh": 1000.0, "ct/kWh": 10.0, "EUR/MW/h": 1.0, "E
 
 NAME = Column("name", ("id", "turbine", "label", "turbine_id", "turbine_name"))
 TYPE = Column("type", ("turbine_type",))
-POLYGON = Column("polygon", ("parcel",))
+FIXED = Column("fixed")
+POLYGON = Column("polygon", ("parcel", "line", "zone"))
 TIME = Column("time", ("timestamp", "datetime", "date_time", "valid_time", "date"))
 X = Column("x", ("easting", "east"), _LENGTH, -1e8, 1e8)
 Y = Column("y", ("northing", "north"), _LENGTH, -1e8, 1e8)

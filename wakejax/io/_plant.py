@@ -7,6 +7,8 @@ import numpy as np
 from wakejax.io import _columns as columns
 from wakejax.io._table import Table, TableFile
 
+_YES, _NO = ["1", "true", "yes", "y", "x"], ["0", "false", "no", "n", ""]
+
 
 class Positions(NamedTuple):
     """A layout in the user's coordinates, with whatever else its file says of each turbine."""
@@ -15,6 +17,7 @@ class Positions(NamedTuple):
     names: list[str] | None = None
     types: list[str] | None = None
     hub_height: np.ndarray | None = None
+    fixed: np.ndarray | None = None
 
 
 def read_curves(source: TableFile) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -33,18 +36,19 @@ def read_curves(source: TableFile) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def read_layout(source: TableFile) -> Positions:
-    optional = [columns.NAME, columns.TYPE, columns.HUB_HEIGHT]
+    optional = [columns.NAME, columns.TYPE, columns.HUB_HEIGHT, columns.FIXED]
     table = Table(source, [columns.X, columns.Y], optional)
     return Positions(
         _points(table),
         read_labels(table, columns.NAME),
         read_labels(table, columns.TYPE),
         table.numbers(columns.HUB_HEIGHT) if columns.HUB_HEIGHT in table else None,
+        _flags(table, columns.FIXED) if columns.FIXED in table else None,
     )
 
 
-def read_polygons(source: TableFile) -> list[np.ndarray]:
-    """The vertices of each polygon. A `polygon` column tells several apart."""
+def read_paths(source: TableFile) -> list[np.ndarray]:
+    """The vertices of each polygon or line. A `polygon` column tells several apart."""
     table = Table(source, [columns.X, columns.Y], [columns.POLYGON])
     points = _points(table)
     if columns.POLYGON not in table:
@@ -57,6 +61,15 @@ def read_polygons(source: TableFile) -> list[np.ndarray]:
 
 def _points(table: Table) -> np.ndarray:
     return np.column_stack([table.numbers(columns.X), table.numbers(columns.Y)])
+
+
+def _flags(table: Table, column: columns.Column) -> np.ndarray:
+    words = table.text(column).str.normalize("NFKC").str.casefold()
+    words = words.str.replace(r"[.,]0+$", "", regex=True)
+    if len(unclear := words[~words.isin(_YES + _NO)]):
+        problem = f"'{unclear.iloc[0]}' is neither yes nor no. Write yes or no, or 1 or 0."
+        raise table.error(column, unclear.index[0], problem)
+    return words.isin(_YES).to_numpy()
 
 
 def read_labels(table: Table, column: columns.Column) -> list[str] | None:

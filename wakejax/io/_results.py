@@ -23,6 +23,7 @@ def write_layout(path: Path, positions: Positions) -> None:
         "y": positions.points[:, 1],
         "type": _inert(positions.types),
         "hub_height": positions.hub_height,
+        "fixed": positions.fixed,
     }
     frame = pd.DataFrame({name: values for name, values in table.items() if values is not None})
     write_text(path, frame.round(6).to_csv(index=False, lineterminator="\n"))

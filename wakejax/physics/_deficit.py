@@ -5,7 +5,7 @@ import math
 
 import equinox as eqx
 import jax.numpy as jnp
-from jaxtyping import Array
+from jaxtyping import Array, ArrayLike
 
 from wakejax._numerics import at_least, at_most, gaussian, sqrt
 from wakejax.physics._pair import Offset, Source, induction
@@ -82,3 +82,18 @@ class JensenDeficit(Deficit):
 
     def radius(self, source: Source, downwind: Array) -> Array:
         return self.k * downwind + source.diameter / 2
+
+
+class WidenedDeficit(Deficit):
+    """Any wake, stretched sideways by `factor`: the wake expansion of continuation methods."""
+
+    deficit: Deficit
+    factor: ArrayLike
+
+    def __call__(self, source: Source, offset: Offset) -> Array:
+        shrink = jnp.reciprocal(self.factor)
+        vertical = None if offset.vertical is None else offset.vertical * shrink
+        return self.deficit(source, Offset(offset.downwind, offset.lateral * shrink, vertical))
+
+    def radius(self, source: Source, downwind: Array) -> Array:
+        return self.deficit.radius(source, downwind) * self.factor

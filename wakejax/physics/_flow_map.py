@@ -8,13 +8,12 @@ from jaxtyping import Array, ArrayLike, Float
 
 from wakejax._checks import Numbers, as_floats, known_values
 from wakejax._errors import InputError
-from wakejax._numerics import running_maximum
 from wakejax.physics._flow_model import FlowModel, NoWakes, wind_axes
 from wakejax.physics._pair import Source
 from wakejax.physics._rotor import HubPoint
-from wakejax.physics._simulate import simulate
+from wakejax.physics._simulate import Flow, running_mask, simulate
 from wakejax.physics._wake_model import WakeModel
-from wakejax.physics._wake_physics import Caster, Discs, wake_start
+from wakejax.physics._wake_physics import Caster, Discs, WakePhysics, wake_start
 from wakejax.plant._farm import Farm, look_up
 from wakejax.wind._inflow import Inflow
 
@@ -42,9 +41,10 @@ def speed_at(
     )
     up = farm.hub_height.mean() if height is None else height
     points = jnp.broadcast_arrays(*map(as_floats, (east, north, up)))
-    mask = jnp.broadcast_to(True if running is None else running, (*inflow.shape, farm.size))
+    mask, whole = running_mask(farm, inflow, running), farm.with_neighbours()
+    mask = jnp.ones((*inflow.shape, whole.size), bool) if mask is None else mask
     speed = _speed_at(
-        model, farm, inflow.flat(), mask.reshape(-1, farm.size), *(p.ravel() for p in points)
+        model, whole, inflow.flat(), mask.reshape(-1, whole.size), *(p.ravel() for p in points)
     )
     return speed.reshape(*inflow.shape, *points[0].shape)
 
@@ -53,29 +53,46 @@ def speed_at(
 def _speed_at(
     model: FlowModel, farm: Farm, inflow: Inflow, running: Array, x: Array, y: Array, height: Array
 ) -> Array:
-    speed, direction, ti = inflow.speed[:, None], inflow.direction[:, None], inflow.ti[:, None]
-    free_speed = speed * inflow.shear_factor(height[None])
+    free_speed = inflow.speed[:, None] * inflow.shear_factor(height[None])
     if not isinstance(model, WakeModel):
-        return jnp.broadcast_to(free_speed, (len(speed), len(x)))
+        return jnp.broadcast_to(free_speed, (len(free_speed), len(x)))
 
-    flow = simulate(model, farm, inflow, running=running)
     physics = eqx.tree_at(lambda p: p.rotor, model.physics(farm), HubPoint())
+    flow = simulate(model, farm, inflow, running=running)
+    casters = casters_of(physics, farm, inflow, flow, running)
+    if casters.disc.height is None:
+        level = jnp.broadcast_to(farm.hub_height[:, None, None], casters.disc.along.shape)
+        casters = casters._replace(disc=casters.disc._replace(height=level))
+    points = points_in_wind(inflow, x, y)._replace(height=height[None])
+    return physics.speed(free_speed, terms_at(physics, casters, points))
+
+
+def casters_of(
+    physics: WakePhysics, farm: Farm, inflow: Inflow, flow: Flow, running: Array
+) -> Caster:
+    """The turbines of a solved list of cases, in arrays of `(turbine, case, 1)`."""
     ct = jnp.where(running, look_up(physics.thrust_curves, farm.types[None], flow.speed), 0)
     hub, diameter = farm.hub_height[None], farm.diameter[None]
+    discs = points_in_wind(inflow, farm.x, farm.y)
     casters = Caster(
-        Discs(*wind_axes(farm.x[None], farm.y[None], direction), hub, diameter),
-        speed * inflow.shear_factor(hub),
+        discs._replace(height=None if hub.size == 1 else hub, diameter=diameter),
+        inflow.speed[:, None] * inflow.shear_factor(hub),
         wake_start(running),
-        Source(diameter, ct, flow.ti, ti),
+        Source(diameter, ct, flow.ti, inflow.ti[:, None]),
     )
-    points = Discs(*wind_axes(x[None], y[None], direction), height[None], jnp.zeros(()))
+    return jax.tree.map(lambda leaf: jnp.broadcast_to(leaf, ct.shape).T[..., None], casters)
+
+
+def points_in_wind(inflow: Inflow, x: Array, y: Array) -> Discs:
+    """Level discs of no size, in arrays of `(case, point)`."""
+    return Discs(*wind_axes(x[None], y[None], inflow.direction[:, None]), None, jnp.zeros(()))
+
+
+def terms_at(physics: WakePhysics, casters: Caster, targets: Discs) -> Array:
+    """The combined superposition terms of all the casters' wakes."""
 
     @jax.checkpoint
     def add_wake(terms: Array, caster: Caster) -> tuple[Array, None]:
-        term = physics.deficit_term(caster, points)
-        largest = physics.superposition.keeps_largest
-        return (running_maximum(terms, term) if largest else terms + term), None
+        return physics.superposition.add(terms, physics.deficit_term(caster, targets)), None
 
-    by_turbine = jax.tree.map(lambda leaf: jnp.broadcast_to(leaf, ct.shape).T[..., None], casters)
-    terms, _ = lax.scan(add_wake, jnp.zeros_like(points.along), by_turbine)
-    return physics.speed(free_speed, terms)
+    return lax.scan(add_wake, jnp.zeros_like(targets.along), casters)[0]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import equinox as eqx
 import jax.numpy as jnp
-from jaxtyping import Array, Bool, Float
+from jaxtyping import Array, ArrayLike, Bool, Float
 
 from wakejax._numerics import computed_once
 from wakejax.plant._farm import Farm
@@ -39,6 +39,10 @@ class FlowModel(eqx.Module):
 
     def check_range(self, farm: Farm, inflow: Inflow) -> None:
         """Warn of input that the model is not fit for. Any of it may be traced."""
+
+    def widened(self, factor: ArrayLike) -> "FlowModel":
+        """The model with wakes `factor` times as wide and no shallower, or this very one."""
+        return self
 
 
 class NoWakes(FlowModel):

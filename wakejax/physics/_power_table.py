@@ -26,10 +26,11 @@ class PowerTable(eqx.Module):
         """Cover speeds up to `max_speed`, with the shear and the turbulence range of `inflow`."""
         speeds, levels = _grid(inflow, max_speed)
         self.root_ti = jnp.linspace(jnp.sqrt(inflow.ti.min()), jnp.sqrt(inflow.ti.max()), levels)
-        directions = jnp.arange(_DIRECTIONS, dtype=float)[:, None]
-        cases = inflow.with_cases(jnp.asarray(speeds), directions, self.root_ti[:, None, None] ** 2)
-        power = farm_power(model, farm, cases)
-        self.power_mw = jnp.concatenate([power, power[:, :1]], axis=1)
+        self.power_mw = farm_power(model, farm, _cases(inflow, len(speeds), self.root_ti))
+
+    def inflow(self, like: Inflow) -> Inflow:
+        """The cases of `power_mw`, under the shear of `like`."""
+        return _cases(like, self.power_mw.shape[-1], self.root_ti)
 
     @staticmethod
     def cases(inflow: Inflow, max_speed: float) -> int:
@@ -39,11 +40,18 @@ class PowerTable(eqx.Module):
 
     def __call__(self, speed: Array, direction: Array, ti: Array) -> Array:
         index = [direction % 360, speed / _SPEED_STEP]
+        closed = jnp.concatenate([self.power_mw, self.power_mw[:, :1]], axis=1)
         if len(self.root_ti) == 1:
-            return map_coordinates(self.power_mw[0], index, order=1, mode="nearest")
+            return map_coordinates(closed[0], index, order=1, mode="nearest")
         level = jnp.interp(jnp.sqrt(ti), self.root_ti, jnp.arange(len(self.root_ti), dtype=float))
         index.insert(0, jnp.broadcast_to(level, speed.shape))
-        return map_coordinates(self.power_mw, index, order=1, mode="nearest")
+        return map_coordinates(closed, index, order=1, mode="nearest")
+
+
+def _cases(inflow: Inflow, speeds: int, root_ti: Array) -> Inflow:
+    directions = jnp.arange(_DIRECTIONS, dtype=float)[:, None]
+    speed = _SPEED_STEP * jnp.arange(speeds, dtype=float)
+    return inflow.with_cases(speed, directions, root_ti[:, None, None] ** 2)
 
 
 def _grid(inflow: Inflow, max_speed: float) -> tuple[np.ndarray, int]:

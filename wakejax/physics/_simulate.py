@@ -62,14 +62,16 @@ def simulate(
     >>> [round(float(speed), 2) for speed in flow.speed[0]]
     [8.0, 5.22]
     """
-    mask = running_mask(farm, inflow, running)
-    model.check_range(farm, inflow)
-    return in_batches(_flow, model, model.floats_per_turbine(farm), farm, inflow, mask)
+    mask, whole = running_mask(farm, inflow, running), farm.with_neighbours()
+    model.check_range(whole, inflow)
+    flow = in_batches(_flow, model, model.floats_per_turbine(whole), whole, inflow, mask)
+    return flow if whole is farm else jax.tree.map(lambda leaf: leaf[..., : farm.size], flow)
 
 
 def farm_power(model: FlowModel, farm: Farm, inflow: Inflow) -> Float[Array, "*case"]:
     """The farm's total in each case, without keeping each turbine's."""
-    return in_batches(_total, model, model.floats_per_turbine(farm), farm, inflow, None)[..., 0]
+    whole, total = farm.with_neighbours(), eqx.Partial(_total, farm.size)
+    return in_batches(total, model, model.floats_per_turbine(whole), whole, inflow, None)[..., 0]
 
 
 def check_work(farm: Farm, inflow: Inflow) -> None:
@@ -81,16 +83,19 @@ def check_work(farm: Farm, inflow: Inflow) -> None:
 
 
 def running_mask(farm: Farm, inflow: Inflow, running: ArrayLike | None) -> Array | None:
-    """The mask in full, once the call's size is checked."""
+    """The mask in full, once the call's size is checked. Neighbours always run."""
     check_work(farm, inflow)
     shape = (*inflow.shape, farm.size)
     if running is None:
         return None
     mask = jnp.asarray(running, bool)
     try:
-        return jnp.broadcast_to(mask, shape)
+        mask = jnp.broadcast_to(mask, shape)
     except ValueError:
         raise InputError(f"running must broadcast to {shape}, but is {mask.shape}.") from None
+    if farm.neighbours is None:
+        return mask
+    return jnp.concatenate([mask, jnp.ones((*inflow.shape, farm.neighbours.size), bool)], axis=-1)
 
 
 @eqx.filter_jit
@@ -150,5 +155,5 @@ def _flow(model: FlowModel, farm: Farm, batch: Batch) -> Flow:
     return Flow(speed, jnp.broadcast_to(ti, shape), power)
 
 
-def _total(model: FlowModel, farm: Farm, batch: Batch) -> Array:
-    return _flow(model, farm, batch).power_mw.sum(axis=0, keepdims=True)
+def _total(earning: int, model: FlowModel, farm: Farm, batch: Batch) -> Array:
+    return _flow(model, farm, batch).power_mw[:earning].sum(axis=0, keepdims=True)

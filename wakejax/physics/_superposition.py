@@ -5,7 +5,7 @@ from typing import ClassVar
 import equinox as eqx
 from jaxtyping import Array
 
-from wakejax._numerics import sqrt
+from wakejax._numerics import running_maximum, sqrt
 
 
 class Superposition(eqx.Module):
@@ -15,6 +15,11 @@ class Superposition(eqx.Module):
 
     def term(self, deficit: Array) -> Array:
         return deficit
+
+    def add(self, combined_terms: Array, term: Array) -> Array:
+        return (
+            running_maximum(combined_terms, term) if self.keeps_largest else combined_terms + term
+        )
 
     def deficit(self, combined_terms: Array) -> Array:
         return combined_terms

@@ -1,12 +1,15 @@
 """The engineering wake model, composed of parts."""
 
+import dataclasses
+
 import equinox as eqx
 import jax
+from jaxtyping import ArrayLike
 
 from wakejax._checks import as_floats
 from wakejax._errors import InputError
 from wakejax.physics._adjoint import sweep_with_adjoint
-from wakejax.physics._deficit import Deficit, GaussianDeficit, IEA37Deficit
+from wakejax.physics._deficit import Deficit, GaussianDeficit, IEA37Deficit, WidenedDeficit
 from wakejax.physics._flow_model import Batch, FlowModel, PerTurbine
 from wakejax.physics._ranking import Ranking
 from wakejax.physics._rotor import AreaOverlap, HubPoint, RotorAverage
@@ -53,6 +56,9 @@ class WakeModel(FlowModel):
 
     def floats_per_turbine(self, farm: Farm) -> int:
         return super().floats_per_turbine(farm) if self.adjoint else 24 * farm.size
+
+    def widened(self, factor: ArrayLike) -> FlowModel:
+        return dataclasses.replace(self, deficit=WidenedDeficit(self.deficit, factor))
 
     def physics(self, farm: Farm) -> WakePhysics:
         parts = (self.deficit, self.superposition, self.rotor, self.turbulence)

@@ -37,6 +37,11 @@ class Boundary(eqx.Module):
         distance, inward = self.locate(fixed)
         return distance + jnp.sum(inward * (points - fixed), axis=-1)
 
+    def clip(self, points: np.ndarray) -> np.ndarray:
+        """The points, with those outside moved to the edge."""
+        distance, inward = self.locate(points)
+        return points + inward * np.maximum(-distance, 0)[:, None]
+
 
 class Circle(Boundary):
     """The disc of `radius` around (`x`, `y`)."""
@@ -75,7 +80,7 @@ class Polygons(Boundary):
     """At each edge's start and end: the mean of the inward normals that meet there."""
 
     def __init__(self, *polygons: Any) -> None:
-        region = shapely.union_all([_valid_polygon(polygon) for polygon in polygons])
+        region = shapely.union_all([valid_polygon(polygon) for polygon in polygons])
         if region.is_empty:
             raise InputError("The boundary encloses no area. Give at least one polygon.")
         region = shapely.orient_polygons(shapely.remove_repeated_points(region))
@@ -86,18 +91,9 @@ class Polygons(Boundary):
 
     def locate(self, points: Points) -> tuple[Points, Points]:
         xp: Any = points.__array_namespace__()
-        starts, edges = xp.asarray(self.starts), xp.asarray(self.ends - self.starts)
-        lengths = xp.hypot(edges[:, 0], edges[:, 1])
-        east, north = (points[:, None, axis] - starts[None, :, axis] for axis in (0, 1))
-        along = (east * edges[None, :, 0] + north * edges[None, :, 1]) / lengths[None] ** 2
-        along = xp.clip(along, 0, 1)
-        squared = (east - along * edges[None, :, 0]) ** 2 + (north - along * edges[None, :, 1]) ** 2
-
-        nearest = xp.argmin(squared, axis=1)
-        along = xp.take_along_axis(along, nearest[:, None], axis=1)
-        edge = edges[nearest]
-        away = points - starts[nearest] - along * edge
-        normal = xp.stack([-edge[:, 1], edge[:, 0]], axis=-1) / lengths[nearest][:, None]
+        nearest, along, away = nearest_on_segments(points, self.starts, self.ends)
+        edge = xp.asarray(self.ends - self.starts)[nearest]
+        normal = xp.stack([-edge[:, 1], edge[:, 0]], axis=-1) / xp.hypot(edge[:, :1], edge[:, 1:])
         # At a corner, the mean normal tells inside from outside whichever edge came first.
         corner = xp.asarray(self.corner_normals)[nearest, (along[:, 0] > 0.5).astype(int)]
         at_corner = (along == 0) | (along == 1)
@@ -112,7 +108,20 @@ class Polygons(Boundary):
         return shapely.build_area(shapely.multilinestrings(edges))
 
 
-def _valid_polygon(polygon: Any) -> shapely.Geometry:
+def nearest_on_segments(points: Points, starts: Any, ends: Any) -> tuple[Points, Points, Points]:
+    """Each point's nearest segment, the share of the way along it, and the offset from there."""
+    xp: Any = points.__array_namespace__()
+    starts, edges = xp.asarray(starts), xp.asarray(ends - starts)
+    east, north = (points[:, None, axis] - starts[None, :, axis] for axis in (0, 1))
+    along = east * edges[None, :, 0] + north * edges[None, :, 1]
+    along = xp.clip(along / (xp.sum(edges**2, axis=1)[None] + 1e-30), 0, 1)
+    squared = (east - along * edges[None, :, 0]) ** 2 + (north - along * edges[None, :, 1]) ** 2
+    nearest = xp.argmin(squared, axis=1)
+    along = xp.take_along_axis(along, nearest[:, None], axis=1)
+    return nearest, along, points - starts[nearest] - along * edges[nearest]
+
+
+def valid_polygon(polygon: Any) -> shapely.Geometry:
     if not isinstance(polygon, shapely.Geometry):
         vertices = np.asarray(polygon, float)
         if vertices.ndim != 2 or vertices.shape[1] != 2 or len(vertices) < 3:

@@ -22,7 +22,8 @@ class Farm(eqx.Module):
     """Turbines at `x` metres east and `y` metres north.
 
     For a mixed farm, pass a list of turbines and each position's index into it as `types`.
-    `hub_height` overrides the types' own heights, position by position.
+    `hub_height` overrides the types' own heights, position by position. `neighbours` is a farm
+    that casts wakes, but whose power is left out of all results.
 
     Far-off coordinates such as UTM, given as lists or NumPy arrays, keep their precision: the
     attributes `x` and `y` are then measured from `origin`, which is otherwise (0, 0).
@@ -34,6 +35,7 @@ class Farm(eqx.Module):
     # These two hold one entry when it is the same for all, which spares the solver work.
     types: Int[Array, " #turbine"]
     hub_height: Float[Array, " #turbine"]
+    neighbours: "Farm | None"
     origin: tuple[float, float] = eqx.field(static=True)
 
     def __init__(
@@ -44,6 +46,7 @@ class Farm(eqx.Module):
         *,
         types: Numbers | None = None,
         hub_height: Numbers | None = None,
+        neighbours: "Farm | None" = None,
     ) -> None:
         self.turbines = (turbine,) if isinstance(turbine, Turbine) else tuple(turbine)
         count = _count_positions(x, y)
@@ -66,6 +69,9 @@ class Farm(eqx.Module):
         else:
             check_range("hub_height", hub_height, 0.01, 1000, "Give it in metres.")
             self.hub_height = _per_turbine("hub_height", hub_height, count)
+        self.neighbours = None if neighbours is None else neighbours.with_neighbours()
+        if self.neighbours is not None:
+            check_size(count + self.neighbours.size)
 
     @property
     def size(self) -> int:
@@ -83,6 +89,30 @@ class Farm(eqx.Module):
     def moved(self, x: Numbers, y: Numbers) -> "Farm":
         """The same turbines at other positions, measured from `origin`."""
         return eqx.tree_at(lambda farm: (farm.x, farm.y), self, (as_floats(x), as_floats(y)))
+
+    def with_neighbours(self) -> "Farm":
+        """One farm of all that casts wakes: these turbines, and then the neighbours."""
+        other = self.neighbours
+        if other is None:
+            return self
+
+        def both(own: Array, theirs: Array) -> Array:
+            parts = (jnp.broadcast_to(own, self.size), jnp.broadcast_to(theirs, other.size))
+            return jnp.concatenate(parts)
+
+        east, north = (theirs - own for theirs, own in zip(other.origin, self.origin, strict=True))
+        return eqx.tree_at(
+            lambda f: (f.turbines, f.x, f.y, f.types, f.hub_height, f.neighbours),
+            self,
+            (
+                self.turbines + other.turbines,
+                both(self.x, other.x + east),
+                both(self.y, other.y + north),
+                both(self.types, other.types + len(self.turbines)),
+                both(self.hub_height, other.hub_height),
+                None,
+            ),
+        )
 
 
 def look_up(curves: Sequence[Curve], types: Array, speed: Array) -> Array:

@@ -1,0 +1,58 @@
+"""Turbines that stay where they are. An optimiser sees the others alone."""
+
+import dataclasses
+
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, ArrayLike, Float, Int, PRNGKeyArray
+
+from optim._objective import Layout, Objective, PlainFunction
+
+
+def of_movable(objective: Objective, layout: np.ndarray, fixed: np.ndarray) -> Objective:
+    """The objective as a function of the rows of `layout` that are not `fixed`."""
+    if not fixed.any():
+        return objective
+    if isinstance(objective, PlainFunction):
+        return PlainFunction(lambda moved: objective.function(with_fixed(moved, layout, fixed)))
+    return _OfMovable(objective, layout, np.flatnonzero(~fixed))
+
+
+def with_fixed(moved: np.ndarray, layout: np.ndarray, fixed: np.ndarray) -> np.ndarray:
+    whole = layout.copy()
+    whole[~fixed] = moved
+    return whole
+
+
+class _OfMovable(Objective):
+    objective: Objective
+    layout: Float[np.ndarray, "turbine 2"]
+    movable: Int[np.ndarray, " movable"]
+
+    def value(self, layout: Layout) -> Float[Array, ""]:
+        return self.objective.value(self._whole(layout))
+
+    def estimate(self, layout: Layout, key: PRNGKeyArray) -> Float[Array, ""]:
+        return self.objective.estimate(self._whole(layout), key)
+
+    def simplified(self, layout: np.ndarray, cases: int) -> Objective:
+        whole = self.layout.copy()
+        whole[self.movable] = layout
+        return dataclasses.replace(self, objective=self.objective.simplified(whole, cases))
+
+    def widened(self, factor: ArrayLike) -> Objective:
+        wider = self.objective.widened(factor)
+        return self if wider is self.objective else dataclasses.replace(self, objective=wider)
+
+    def shares(self, layout: Layout) -> Float[Array, " turbine"]:
+        return self.objective.shares(self._whole(layout))[self.movable]
+
+    def best_spot(
+        self, layout: Layout, turbine: Array, spots: Float[Array, "spot 2"]
+    ) -> Float[Array, " 2"]:
+        return self.objective.best_spot(
+            self._whole(layout), jnp.asarray(self.movable)[turbine], spots
+        )
+
+    def _whole(self, layout: Layout) -> Layout:
+        return jnp.asarray(self.layout, float).at[self.movable].set(layout)

@@ -1,0 +1,60 @@
+"""What a farm would make with one turbine somewhere else, for many spots at once."""
+
+import jax
+import jax.numpy as jnp
+from jax import lax
+from jaxtyping import Array, Float
+
+from wakejax._numerics import at_most
+from wakejax.physics._flow_map import casters_of, points_in_wind, terms_at
+from wakejax.physics._pair import Source
+from wakejax.physics._simulate import simulate
+from wakejax.physics._wake_model import WakeModel
+from wakejax.physics._wake_physics import Caster, wake_start
+from wakejax.plant._farm import Farm, look_up
+from wakejax.wind._inflow import Inflow
+
+# Each turbine's loss of power is a parabola through its losses at these shares of its speed.
+_SLIGHT, _DEEP = 0.08, 0.35
+
+
+def power_from_spots(
+    model: WakeModel, farm: Farm, inflow: Inflow, turbine: Array, x: Array, y: Array
+) -> Float[Array, "case spot"]:
+    """The power that `turbine` would make at each spot, less what its wake would cost the others.
+
+    The others keep their thrust and turbulence, so a spot costs turbines and not turbines².
+    """
+    whole, inflow = farm.with_neighbours(), inflow.flat()
+    running = jnp.broadcast_to(jnp.arange(whole.size) != turbine, (*inflow.shape, whole.size))
+    flow, physics = simulate(model, whole, inflow, running=running), model.physics(whole)
+    casters = casters_of(physics, whole, inflow, flow, running)
+    own = jax.tree.map(lambda leaf: leaf[turbine], casters)
+    own_type = jnp.broadcast_to(whole.types, whole.size)[turbine]
+    curves = [kind.power_mw for kind in whole.turbines]
+
+    spots = points_in_wind(inflow, x, y)._replace(
+        height=own.disc.height, diameter=own.disc.diameter
+    )
+    speed = physics.speed(own.free_speed, terms_at(physics, casters, spots))
+    ct = look_up(physics.thrust_curves, own_type, speed)
+    source = Source(spots.diameter, ct, flow.ti.mean(axis=1, keepdims=True), own.source.ambient_ti)
+    newcomer = Caster(spots, own.free_speed, wake_start(jnp.ones((1, 1), bool)), source)
+
+    def cost_of_slowing(share: float) -> Array:
+        slowed = look_up(curves, whole.types[None], (1 - share) * flow.speed)
+        return jnp.where(running, flow.power_mw - slowed, 0) / share
+
+    bend = (cost_of_slowing(_DEEP) - cost_of_slowing(_SLIGHT)) / (_DEEP - _SLIGHT)
+    slope = cost_of_slowing(_SLIGHT) - bend * _SLIGHT
+
+    def take_loss(power: Array, other: tuple[Caster, Array, Array, Array]) -> tuple[Array, None]:
+        caster, before, slope, bend = other
+        terms = physics.superposition.term(caster.free_speed - before)
+        terms = physics.superposition.add(terms, physics.deficit_term(newcomer, caster.disc))
+        share = 1 - physics.speed(caster.free_speed, terms) * (1 / (before + 1e-6))
+        return power - share * (slope + bend * at_most(share, _DEEP)), None
+
+    others = (casters, *(values.T[..., None] for values in (flow.speed, slope, bend)))
+    earning = jax.tree.map(lambda leaf: leaf[: farm.size], others)
+    return lax.scan(take_loss, look_up(curves, own_type, speed), earning)[0]
