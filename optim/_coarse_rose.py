@@ -1,54 +1,85 @@
 """A few directions and speeds that lose to wakes what a whole climate does."""
 
+import equinox as eqx
 import numpy as np
+from jaxtyping import Array, Float
+from scipy.optimize import nnls
 
-from optim._sampling import wake_sensitivity
+from wakejax._batching import to_numpy
+from wakejax.physics._flow_model import FlowModel, NoWakes
+from wakejax.physics._simulate import simulate
 from wakejax.plant._farm import Farm
 from wakejax.wind._climate import Climate
 from wakejax.wind._inflow import Inflow
 
-_FEWEST_SPEEDS, _MOST_SPEEDS = 3, 12
+_FEWEST_SPEEDS, _MOST_SPEEDS = 3, 6
 _MOST_DIRECTIONS = 360
+_SPEEDS = np.arange(0, 32.1, 0.5)
+# Steps of the golden angle meet a farm's rows both head on and askew.
+_PROBED_DIRECTIONS = 137.508 * np.arange(24)
 
 
-def coarse_rose(farm: Farm, climate: Climate, cases: int) -> Climate:
-    """A rose of about `cases` cases, or the climate itself if that is no larger.
+def coarse_rose(model: FlowModel, farm: Farm, climate: Climate, cases: int) -> Climate:
+    """A rose of at most `cases` cases, or the climate itself if that is no larger.
 
-    Each case hands its likely wake loss to the bins around it. Calms and gales have none, so
-    the rose's speeds lie where layouts differ, and its total energy means nothing.
+    In each direction, its few speeds are weighted to cost each turbine of `farm` as much in wakes
+    as the climate's do. So it ranks layouts as the climate does, but its energy means nothing.
     """
-    inflow = climate.inflow.flat()
-    speed, direction, ti = (
-        np.asarray(v, float) for v in (inflow.speed, inflow.direction, inflow.ti)
-    )
-    loss = np.ravel(climate.hours) * wake_sensitivity(farm, inflow)
-    if len(loss) <= cases or not loss.any():
+    inflow, hours = climate.inflow.flat(), np.ravel(climate.hours).astype(np.float64)
+    if len(hours) <= cases:
         return climate
-
-    directions = np.unique(direction[loss > 0] % 360)
+    speed, direction, ti = map(np.asarray, (inflow.speed, inflow.direction, inflow.ti))
+    directions = np.unique(direction % 360)
     if len(directions) > (most := min(_MOST_DIRECTIONS, max(1, cases // _FEWEST_SPEEDS))):
         directions = np.linspace(0, 360, most, endpoint=False)
-    count = int(np.clip(cases // len(directions), 1, _MOST_SPEEDS))
-    levels = (np.arange(count) + 0.5) / count
-    speeds = np.unique(np.quantile(speed, levels, weights=loss, method="inverted_cdf"))
 
     ring = np.append(directions, directions[0] + 360)
-    turned = (direction - ring[0]) % 360 + ring[0]
-    losses, turbulent = np.zeros((2, len(directions), len(speeds)))
-    for row, by_direction in _two_nearest(turned, ring):
-        for column, by_speed in _two_nearest(speed, speeds):
-            cell = (row % len(directions), column % len(speeds))
-            np.add.at(losses, cell, loss * by_direction * by_speed)
-            np.add.at(turbulent, cell, loss * by_direction * by_speed * ti)
+    binned, turbulent = np.zeros((2, len(directions), len(_SPEEDS)))
+    for row, by_direction in _two_nearest((direction - ring[0]) % 360 + ring[0], ring):
+        for column, by_speed in _two_nearest(speed, _SPEEDS):
+            cell = (row % len(directions), column % len(_SPEEDS))
+            np.add.at(binned, cell, hours * by_direction * by_speed)
+            np.add.at(turbulent, cell, hours * by_direction * by_speed * ti)
 
-    mean_ti = np.where(losses > 0, turbulent / np.where(losses > 0, losses, 1), ti.mean())
+    probes = inflow.with_cases(_SPEEDS, _PROBED_DIRECTIONS[:, None], np.asarray(ti.mean()))
+    losses = np.maximum(to_numpy(_losses(model, farm, probes)), 0).astype(np.float64)
+    exposure = losses.sum(axis=0) + 1e-9
+    # A triangular factor has the same least squares as the thousands of rows.
+    traits = np.linalg.qr(losses, mode="r")
+    # Rare speeds would need large weights, which magnify any error.
+    below = np.cumsum(mass := binned.sum(axis=0) * exposure) / mass.sum()
+    common = np.arange(*np.searchsorted(below, [0.04, 0.96]) + np.array([0, 1]))
+    count = min(cases // len(directions), _MOST_SPEEDS)
+    chosen = common[_telling_columns(traits[:, common], traits @ binned.sum(axis=0), count)]
+    weights = np.stack([nnls(traits[:, chosen], traits @ row)[0] for row in binned])
+
+    mean_ti = (turbulent @ exposure + 1e-20 * ti.mean()) / (binned @ exposure + 1e-20)
     height = None if inflow.height is None else float(inflow.height)
-    rose = Inflow(speeds, directions[:, None], mean_ti, height=height, shear=inflow.shear)
-    hours = losses / wake_sensitivity(farm, rose).reshape(losses.shape)
-    return Climate(rose, hours, climate.period_hours)
+    rose = Inflow(
+        _SPEEDS[chosen], directions[:, None], mean_ti[:, None], height=height, shear=inflow.shear
+    )
+    # With no wake loss at all, any weights rank the layouts alike.
+    return Climate(rose, weights if weights.any() else 1.0, climate.period_hours)
+
+
+@eqx.filter_jit
+def _losses(model: FlowModel, farm: Farm, rose: Inflow) -> Float[Array, "sample speed"]:
+    free, waked = (simulate(each, farm, rose).power_mw for each in (NoWakes(), model))
+    return (free - waked).swapaxes(1, 2).reshape(-1, rose.shape[1])
 
 
 def _two_nearest(values: np.ndarray, nodes: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
     """The node on either side of each value, with its weight in linear interpolation."""
     beyond, below = np.modf(np.interp(values, nodes, np.arange(len(nodes))))
     return [(below.astype(int), 1 - beyond), (below.astype(int) + 1, beyond)]
+
+
+def _telling_columns(matrix: np.ndarray, target: np.ndarray, count: int) -> list[int]:
+    """Up to `count` columns whose positive sum comes near `target`, each re-chosen in turn."""
+    chosen: list[int] = []
+    count = min(count, matrix.shape[1])
+    for _ in range(5 * count):
+        kept = chosen[1:] if len(chosen) == count else chosen
+        trials = [[*kept, new] for new in range(matrix.shape[1]) if new not in kept]
+        chosen = min(trials, key=lambda trial: nnls(matrix[:, trial], target)[1])
+    return sorted(chosen)

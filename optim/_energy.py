@@ -7,7 +7,7 @@ from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
 
 from optim._coarse_rose import coarse_rose
 from optim._objective import Layout, Objective
-from optim._sampling import LEAST_SENSITIVITY, CaseSampler, default_cases, wake_sensitivity
+from optim._sampling import CaseSampler, default_cases, wake_sensitivity
 from wakejax.physics._flow_model import FlowModel, NoWakes
 from wakejax.physics._relocation import power_from_spots
 from wakejax.physics._simulate import farm_power, simulate
@@ -33,8 +33,7 @@ class AnnualEnergy(Objective):
     ) -> None:
         self.model, self.farm, self.climate = model, farm, climate
         model.check_range(farm, climate.inflow)
-        sensitivity = wake_sensitivity(farm, climate.inflow) + LEAST_SENSITIVITY
-        importance = np.ravel(climate.hours) * sensitivity
+        importance = np.ravel(climate.hours) * wake_sensitivity(farm, climate.inflow)
         self.sampler = CaseSampler(climate.inflow, importance, batch or default_cases(farm))
 
     def value(self, layout: Layout) -> Float[Array, ""]:
@@ -51,7 +50,7 @@ class AnnualEnergy(Objective):
         return self._gwh_a_year(power * self.climate.hours.ravel()[cases] * weights)
 
     def simplified(self, layout: np.ndarray, cases: int) -> Objective:
-        rose = coarse_rose(self.farm, self.climate, cases)
+        rose = coarse_rose(self.model, self.farm.moved(*layout.T), self.climate, cases)
         batch = max(1, default_cases(self.farm) // 2)
         return AnnualEnergy(self.model, self.farm, rose, batch)
 

@@ -11,7 +11,7 @@ from wakejax.plant._farm import Farm
 from wakejax.wind._inflow import Inflow
 
 # Even a case that seems free of wake loss is drawn now and then, so that no bias creeps in.
-LEAST_SENSITIVITY = 0.02
+_LEAST_SENSITIVITY = 0.02
 _TICKETS = 2**30
 
 
@@ -53,15 +53,23 @@ def default_cases(farm: Farm) -> int:
     return int(np.clip(8 * (2_500_000 // farm.size**2), 16, 256))
 
 
+def _wake_losses(farm: Farm, speeds: np.ndarray, depths: np.ndarray) -> np.ndarray:
+    """The MW lost at each hub speed to wakes that are `depths` deep at the most thrust."""
+    losses = np.zeros((len(depths), len(speeds)))
+    for turbine in farm.turbines:
+        ct, power = np.asarray(turbine.ct(speeds)), np.asarray(turbine.power_mw(speeds))
+        slowed = speeds * (1 - np.outer(depths, ct / max(ct.max(), 1e-12)))
+        # Near cut-out a wake adds power, but no layout is designed for that.
+        losses += np.maximum(power - np.asarray(turbine.power_mw(slowed)), 0)
+    return losses
+
+
 def wake_sensitivity(farm: Farm, inflow: Inflow, speed_error: float = 0.0) -> np.ndarray:
-    """Roughly how much a wake would cost in each case, up to 1. It is nil in calms and gales."""
+    """Roughly how much wakes would cost in each case, up to about 1."""
     speeds = np.linspace(0, 60, 601)
+    depths = np.array([0.1, 0.25, 0.4])
+    loss = (1 / depths) @ _wake_losses(farm, speeds, depths)
     spread = 1 + speed_error * np.array([-1.6, -0.8, -0.25, 0.25, 0.8, 1.6])
-    free = np.outer(spread, speeds)
-    loss = sum(
-        np.abs(np.asarray(turbine.power_mw(free) - turbine.power_mw(0.85 * free))).mean(0)
-        for turbine in farm.turbines
-    )
-    loss = np.asarray(loss) / max(np.max(loss), 1e-12)
+    loss = np.interp(np.outer(spread, speeds), speeds, loss).mean(axis=0)
     at_hub = inflow.flat().speed * inflow.shear_factor(farm.hub_height.mean())
-    return np.interp(np.asarray(at_hub), speeds, loss)
+    return np.interp(np.asarray(at_hub), speeds, loss / max(loss.max(), 1e-12)) + _LEAST_SENSITIVITY
