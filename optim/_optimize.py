@@ -22,7 +22,7 @@ from wakejax._checks import as_floats, check_range
 from wakejax._errors import InputError
 
 MAX_STARTS = 1000
-_MONITOR_ESTIMATES = 8
+_MONITOR_ESTIMATES = 24
 _FLOAT32_REACH = 100_000.0  # m; it resolves 8 mm out here
 
 

@@ -8,7 +8,7 @@ from jaxtyping import Array, Float, PRNGKeyArray
 
 from optim._energy import AnnualEnergy
 from optim._objective import Layout, Objective
-from optim._sampling import LEAST_SENSITIVITY, CaseSampler, default_cases, wake_sensitivity
+from optim._sampling import CaseSampler, default_cases, wake_sensitivity
 from wakejax._batching import to_numpy
 from wakejax._errors import InputError, suggest
 from wakejax.economics._bidding import MODES, Mode
@@ -62,8 +62,8 @@ class Revenue(Objective):
         price = np.abs(np.asarray(market.prices.day_ahead))
         worth = np.asarray(climate.hours) * (price + 0.2 * price.mean() + 1e-6)
         sensitivity = wake_sensitivity(farm, climate.inflow, market.errors.wind_speed)
-        batch = batch or max(2, 3 * default_cases(farm) // 16)
-        self.sampler = CaseSampler(climate.inflow, worth * (sensitivity + LEAST_SENSITIVITY), batch)
+        batch = batch or max(2, 3 * default_cases(farm) // 32)
+        self.sampler = CaseSampler(climate.inflow, worth * sensitivity, batch)
 
     def value(self, layout: Layout) -> Float[Array, ""]:
         farm = self.farm.moved(*layout.T)

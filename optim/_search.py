@@ -24,6 +24,7 @@ _MOST_CHAINS = 128
 _HOPS_A_TURBINE = 15
 _HEAT = 0.5
 _GRID_BATCHES = 10
+_SGD_STEPS = 4000
 _FINE_CASES = 8000
 
 
@@ -100,23 +101,20 @@ class _Run:
             return
         grids = Grids(problem.constraints, count, ring=True, overhang=True)
 
-        def scattered() -> np.ndarray:
-            layouts = [
-                random_layout(problem.constraints, count, self.rng) for _ in range(self.width)
-            ]
-            return np.stack(layouts)
-
         def on_grids() -> float:
             found = [grids.evolve(problem, self.rng, _GRID_BATCHES) for _ in range(self.width)]
             layouts = [grids.on_site(grid) for grid in found if grid is not None]
             return self._admit(np.stack(layouts)) if layouts else -np.inf
 
         def greedily() -> float:
-            return self._admit(scattered(), rebuilt=2 * count)
+            scattered = random_layout(problem.constraints, self.width * count, self.rng)
+            return self._admit(scattered.reshape(self.width, count, 2), rebuilt=2 * count)
 
         def by_sgd() -> float:
-            fresh = problem._replace(starts=scattered(), seed=int(self.rng.integers(2**31)))
-            *_, last = SGD().run(fresh, None)
+            # Its first steps are so long that a start gives only the count in each parcel.
+            leaders = self.pool.best_layout[np.arange(self.width) % len(self.pool.value)]
+            fresh = problem._replace(starts=leaders, seed=int(self.rng.integers(2**31)))
+            *_, last = SGD(_SGD_STEPS).run(fresh, None)
             return self._admit(last.layouts)
 
         sources = [on_grids, greedily, by_sgd]

@@ -21,7 +21,7 @@ from wakejax._batching import free_devices, largest_of_hosts, map_chunks, to_num
 from wakejax._checks import check_range
 
 _STAGES = 50
-_ADAM = optax.adam(1.0, b1=0.1, b2=0.2)
+_ADAM = optax.adam(1.0, b1=0.6, b2=0.9)
 
 
 class Walker(NamedTuple):
@@ -38,16 +38,16 @@ class Walker(NamedTuple):
 class SGD(Optimizer):
     """Steps on estimates of the objective, with a penalty that grows as the steps shrink.
 
-    At a share t of the run, the step is η = first_step (last_step / first_step)^(t³) metres, and
-    the loss is -objective / g + (penalty_weight / η) Σ violation², where g is the first
-    gradient's mean size. Turbines are kept η further apart than they must be, or rows fill up
-    while the penalty is soft and then jam. `first_step` defaults to 0.4 of the minimum spacing.
+    The step η falls evenly from `first_step` to `last_step` metres, and the loss is
+    -objective / g + (penalty_weight / η) Σ violation², where g is the first gradient's mean size.
+    Turbines are kept η further apart than they must be, or rows fill up while the penalty is soft
+    and then jam. `first_step` defaults to 0.3 of the minimum spacing.
 
     `transform` is any Optax optimiser; its update is multiplied by η, so give it a learning rate
-    near one. The default is the paper's Adam, with β₁ = 0.1 and β₂ = 0.2.
+    near one. The default is Adam with β₁ = 0.6 and β₂ = 0.9.
     """
 
-    steps: int = eqx.field(static=True, default=3000)
+    steps: int = eqx.field(static=True, default=6000)
     first_step: float | None = None
     last_step: float = 0.5
     penalty_weight: float = 1.0
@@ -127,8 +127,8 @@ class SGD(Optimizer):
         self, objective: Objective, constraints: Constraints, walker: Walker, done: Array
     ) -> Walker:
         layout = walker.layout
-        first = 0.4 * constraints.min_spacing if self.first_step is None else self.first_step
-        length = first * (self.last_step / first) ** (done**3)
+        first = 0.3 * constraints.min_spacing if self.first_step is None else self.first_step
+        length = first + (self.last_step - first) * done
         key, next_key = jax.random.split(jax.random.wrap_key_data(walker.key))
 
         gain, ascent = jax.value_and_grad(objective.estimate)(layout, key)
