@@ -32,7 +32,16 @@ class Record(NamedTuple):
         if running is None:
             running = np.ones((*inflow.shape, farm.size), bool)
         speed = simulate(teacher, farm, inflow, running=running).speed
-        return cls(farm, inflow, running, np.asarray(speed))
+        return cls(farm, inflow, running, np.asarray(speed)).with_neighbours()
+
+    def with_neighbours(self) -> "Record":
+        """The farm's neighbours as turbines that always run, at speeds that are not known."""
+        whole = self.farm.with_neighbours()
+        added = ((0, 0), (0, whole.size - self.farm.size))
+        running = np.pad(self.running, added, constant_values=True)
+        return Record(
+            whole, self.inflow, running, np.pad(self.speed, added, constant_values=np.nan)
+        )
 
     @property
     def known(self) -> Bool[np.ndarray, "case turbine"]:

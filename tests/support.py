@@ -23,6 +23,14 @@ def random_farm(count=9, seed=0, pitch=450.0):
     return wj.Farm(wj.Turbine(*SMALL), *jittered_grid(count, pitch, np.random.default_rng(seed)))
 
 
+def star(rng, vertices, centre):
+    """A concave polygon, in either winding."""
+    angles = (np.arange(vertices) + rng.uniform(0, 0.9, vertices)) * 2 * np.pi / vertices
+    radii = rng.uniform(300, 1500, (vertices, 1))
+    ring = centre + radii * np.column_stack([np.cos(angles), np.sin(angles)])
+    return ring[:: rng.choice([1, -1])]
+
+
 def synthetic_table(hours=96, seed=0):
     rng = np.random.default_rng(seed)
     speed, direction = synthetic_weather(rng, hours)

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import wakejax as wj
-from tests.support import LARGE, SMALL
+from tests.support import LARGE, SMALL, star
 from wakejax.plant._curve import Curve
 
 seeds = st.integers(0, 2**32 - 1)
@@ -73,14 +73,6 @@ def test_mixed_farm_adds_up_its_capacity():
 def test_bad_arguments_are_explained(build, message):
     with pytest.raises(wj.InputError, match=message):
         build(wj.Turbine(*SMALL))
-
-
-def star(rng, vertices, centre):
-    angles = (np.arange(vertices) + rng.uniform(0, 0.9, vertices)) * 2 * np.pi / vertices
-    radii = rng.uniform(300, 1500, (vertices, 1))
-    return (centre + radii * np.column_stack([np.cos(angles), np.sin(angles)]))[
-        :: rng.choice([1, -1])
-    ]
 
 
 @given(seeds, st.integers(4, 300))

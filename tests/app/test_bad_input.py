@@ -9,7 +9,7 @@ def case(tmp_path, monkeypatch):
     def fail(*_):
         pytest.fail("The fault should be found before anything is computed")
 
-    monkeypatch.setattr(_evaluation, "_production", fail)
+    monkeypatch.setattr(_evaluation, "production", fail)
     return write_case(tmp_path)
 
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import wakejax as wj
 from wakejax.io._files import atomically
-from wakejax.io._plant import Positions, read_curves, read_layout, read_polygons
+from wakejax.io._plant import Positions, read_curves, read_layout, read_paths
 from wakejax.io._results import write_layout
 from wakejax.io._table import TableFile
 
@@ -76,7 +76,7 @@ def test_curve_units_are_converted_and_rows_sorted(tmp_path):
 
 def test_polygons_may_be_named_on_their_first_row_only(tmp_path):
     text = "polygon,x,y\nb,0,0\n,1,0\n,0,1\na,5,5\n,6,5\n,5,6\n,4,6"
-    assert [len(ring) for ring in read_polygons(saved(tmp_path, text))] == [3, 4]
+    assert [len(ring) for ring in read_paths(saved(tmp_path, text))] == [3, 4]
 
 
 @pytest.mark.parametrize(

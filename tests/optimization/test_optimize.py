@@ -11,19 +11,8 @@ from scipy.spatial.distance import pdist
 import optim
 import wakejax as wj
 from optim._feasible import feasible_start
+from tests.optimization.toys import DISC, L_SHAPE, Attraction
 from tests.support import random_farm, synthetic_market
-
-L_SHAPE = [(0, 0), (1500, 0), (1500, 400), (400, 400), (400, 1500), (0, 1500)]
-DISC = optim.Constraints(wj.Circle(0, 0, 1000), min_spacing=200)
-
-
-class Attraction(optim.Objective):
-    """Every turbine wants to be at `target`."""
-
-    target: tuple = (3000.0, 0.0)
-
-    def value(self, layout):
-        return -jnp.sum((layout - jnp.array([self.target])) ** 2) / 1e6
 
 
 class Misleading(Attraction):

@@ -46,8 +46,8 @@ def load_site(
 
 
 def check_near(points: np.ndarray, what: str) -> None:
-    """`points` are measured from the farm. Far ones are in another coordinate system."""
-    if (away := np.hypot(*points[:1].T).min()) > _FARTHEST:
+    """Far from the farm, the first of `points` tells of another coordinate system."""
+    if (away := np.hypot(*points[0])) > _FARTHEST:
         raise InputError(
             f"{what} lies about {away / 1000:,.0f} km from the layout. Give both in one "
             "coordinate system."

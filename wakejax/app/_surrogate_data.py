@@ -16,7 +16,6 @@ from wakejax.app._schema import File, Wake
 from wakejax.app._teacher import teacher_behind
 from wakejax.io._table import TableFile
 from wakejax.io._turbine_speeds import read_turbine_speeds
-from wakejax.plant._farm import local_origin
 from wakejax.wind._inflow import Inflow
 
 
@@ -101,11 +100,12 @@ def _from_table(table: TableFile, case: Case) -> list[surrogates.Record]:
     records = []
     for positions, wind, running, speed in read_turbine_speeds(table, case.positions):
         with blame(str(table.file)):
-            origin = np.array(local_origin(*positions.points.T))
-            farm = load_farm(case.source, case.spec.farm, positions, origin)
+            farm = load_farm(
+                case.source, case.spec.farm, positions, case.origin, case.farm.neighbours
+            )
             air = air_settings(case.spec.wind, wind)
             inflow = Inflow(wind["wind_speed"], wind["wind_direction"], **air).flat()
-        records.append(surrogates.Record(farm, inflow, running, speed))
+        records.append(surrogates.Record(farm, inflow, running, speed).with_neighbours())
         _check_free_wind(table, records[-1])
     return records
 

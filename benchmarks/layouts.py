@@ -1,0 +1,124 @@
+"""How good the layouts are: `python -m benchmarks.layouts [PART ...]`.
+
+Both parts need the reference data.
+"""
+
+import time
+import warnings
+
+import numpy as np
+
+from benchmarks.inputs import REFERENCE
+from benchmarks.isolation import isolated, print_row, run_parts
+
+CASE = REFERENCE / "cases/iea37-36.yaml"
+SECONDS, TRIALS = 30, 3
+STUDY_STARTS = 4
+
+
+def _load(path):
+    from wakejax.app._case import load_case
+
+    with warnings.catch_warnings(action="ignore"):  # 2024 has gaps
+        return load_case(str(path))
+
+
+def run_method(name, trial):
+    """Run from one random start after another until the time is up. Compiling counts."""
+    import optim
+    from wakejax.app._goals import build_method
+
+    case, layouts = _load(CASE), []
+    deadline = time.monotonic() + SECONDS
+    objective = optim.AnnualEnergy(case.model, case.farm, case.climate)
+    problem = (objective, case.constraints, case.layout, build_method(case, name))
+    while (left := deadline - time.monotonic()) > 0:
+        seed = 1000 * trial + len(layouts)
+        result = optim.optimize(*problem, random_start=True, seed=seed, time_limit=left)
+        layouts.append(result.progress.layouts[0])
+    return {"layouts": layouts, "seconds": SECONDS - left}
+
+
+def run_topfarm(trial):
+    """SLSQP on PyWake's automatic gradients. A run that is under way at the deadline may finish."""
+    from py_wake.literature.iea37_case_study1 import IEA37CaseStudy1
+    from py_wake.utils.gradients import autograd
+    from topfarm import TopFarmProblem
+    from topfarm.constraint_components.boundary import CircleBoundaryConstraint
+    from topfarm.constraint_components.spacing import SpacingConstraint
+    from topfarm.cost_models.py_wake_wrapper import PyWakeAEPCostModelComponent
+    from topfarm.easy_drivers import EasyScipyOptimizeDriver
+
+    from optim._feasible import feasible_start, random_layout
+
+    warnings.simplefilter("ignore")
+    case, layouts, rng = _load(CASE), [], np.random.default_rng(trial)
+    rules, count, began = case.constraints, case.farm.size, time.monotonic()
+    while time.monotonic() - began < SECONDS:
+        x, y = feasible_start(rules, random_layout(rules, count, rng), rng).T
+        _, state, _ = TopFarmProblem(
+            {"x": x, "y": y},
+            PyWakeAEPCostModelComponent(IEA37CaseStudy1(count), count, grad_method=autograd),
+            driver=EasyScipyOptimizeDriver(maxiter=200, tol=1e-6, disp=False),
+            constraints=[
+                CircleBoundaryConstraint((0, 0), rules.boundary.radius),
+                SpacingConstraint(rules.min_spacing),
+            ],
+            expected_cost=1e-4,
+            reports=False,
+        ).optimize()
+        layouts.append(feasible_start(rules, np.column_stack([state["x"], state["y"]]), rng))
+    return {"layouts": layouts, "seconds": time.monotonic() - began}
+
+
+def score_by_pywake(trials):
+    from py_wake.literature.iea37_case_study1 import IEA37CaseStudy1
+
+    model = IEA37CaseStudy1(len(trials[0]["layouts"][0]))
+    return {"mwh": [max(1000 * model.aep(*xy.T) for xy in trial["layouts"]) for trial in trials]}
+
+
+def methods():
+    """Each trial is a fresh process with the library's defaults, and counts its best layout."""
+    print_row("Method", "Worst trial, MWh", "Median", "Best", "Starts a trial", "Seconds")
+    results = {}
+    for name in ("search", "aligned", "sgd", "slsqp", "enopt", "TopFarm"):
+        call = (run_topfarm,) if name == "TopFarm" else (run_method, name)
+        trials = [isolated(*call, trial) for trial in range(TRIALS)]
+        energies = isolated(score_by_pywake, trials)["mwh"]
+        starts, seconds = np.mean([(len(t["layouts"]), t["seconds"]) for t in trials], axis=0)
+        results[name] = {"mwh": energies, "starts": starts, "seconds": seconds}
+        print_row(name, *np.percentile(energies, [0, 50, 100]), starts, seconds)
+    return results
+
+
+def nguyen():
+    """Layouts for each objective of Nguyen et al. (2025), each scored on all three."""
+    import optim
+    from wakejax.app._evaluation import evaluate
+    from wakejax.app._goals import GOALS
+    from wakejax.app._runtime import Hardware, all_devices, running_on
+
+    def scores(layout):
+        summaries = [evaluate(case.moved(layout), seed=0).summary for case in years]
+        return np.array([goal.read(summary) for summary in summaries for goal in GOALS.values()])
+
+    gains = {}
+    with running_on(Hardware()), all_devices():
+        years = [_load(REFERENCE / f"cases/northwind-{year}.yaml") for year in (2023, 2024)]
+        case, built = years[0], scores(years[0].layout)
+        print_row("Optimised for", *(f"{g} {year}, %" for year in (2023, 2024) for g in GOALS))
+        for name, goal in GOALS.items():
+            problem = (goal.build(case, 0), case.constraints, case.layout)
+            layouts = optim.optimize(*problem, starts=STUDY_STARTS).progress.layouts
+            gains[name] = np.array([100 * (scores(layout) / built - 1) for layout in layouts])
+            errors = gains[name].std(axis=0, ddof=1) / np.sqrt(STUDY_STARTS)
+            cells = zip(gains[name].mean(axis=0), errors, strict=True)
+            print_row(name, *(f"{mean:+.2f} ± {error:.2f}" for mean, error in cells))
+    return {name: rows.tolist() for name, rows in gains.items()}
+
+
+if __name__ == "__main__":
+    if not REFERENCE.is_dir():
+        raise SystemExit(f"The reference data are not in {REFERENCE}. Set WAKEJAX_REFERENCE.")
+    run_parts("layouts", __doc__, [methods, nguyen])
