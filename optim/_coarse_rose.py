@@ -45,7 +45,7 @@ def coarse_rose(model: FlowModel, farm: Farm, climate: Climate, cases: int) -> C
     losses = np.maximum(to_numpy(_losses(model, farm, probes)), 0).astype(np.float64)
     exposure = losses.sum(axis=0) + 1e-9
     # A triangular factor has the same least squares as the thousands of rows.
-    traits = np.linalg.qr(losses, mode="r")
+    traits = np.asarray(np.linalg.qr(losses, mode="r"))
     # Rare speeds would need large weights, which magnify any error.
     below = np.cumsum(mass := binned.sum(axis=0) * exposure) / mass.sum()
     common = np.arange(*np.searchsorted(below, [0.04, 0.96]) + np.array([0, 1]))

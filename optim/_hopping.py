@@ -7,7 +7,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
-from jaxtyping import Array, Float, PRNGKeyArray
+from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
 
 from optim._constraints import Constraints
 from optim._feasible import candidate_spots
@@ -50,7 +50,12 @@ class Hops(eqx.Module):
 
     @eqx.filter_jit
     def __call__(
-        self, hoppers: Hopper, seeds: Array, hops: Array, heat: Array, rebuilt: Array
+        self,
+        hoppers: Hopper,
+        seeds: ArrayLike,
+        hops: ArrayLike,
+        heat: ArrayLike,
+        rebuilt: ArrayLike,
     ) -> Hopper:
         """`hops` hops of each chain. One that loses `heat` shortfalls is taken once in e times.
 

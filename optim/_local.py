@@ -15,7 +15,7 @@ from scipy import optimize, sparse
 from scipy.spatial import KDTree
 
 from optim._constraints import Constraints
-from optim._objective import Layout, Objective
+from optim._objective import Objective
 from wakejax._batching import to_numpy
 
 Gain = Callable[[np.ndarray], tuple[float, np.ndarray]]
@@ -49,7 +49,7 @@ def gain_of(objective: Objective) -> Gain:
 
 
 @eqx.filter_jit
-def _value_and_gradient(objective: Objective, layout: Layout) -> tuple[Array, Array]:
+def _value_and_gradient(objective: Objective, layout: np.ndarray) -> tuple[Array, Array]:
     return jax.value_and_grad(objective.value)(layout)
 
 

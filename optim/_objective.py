@@ -69,7 +69,7 @@ def values_of(objective: Objective, layouts: np.ndarray) -> np.ndarray:
 
 
 @eqx.filter_jit
-def _values_of(objective: Objective, layouts: Array) -> Array:
-    chunks = split(layouts, free_devices(), -(-len(layouts) // free_devices()))
+def _values_of(objective: Objective, layouts: np.ndarray) -> Array:
+    chunks = split(jnp.asarray(layouts), free_devices(), -(-len(layouts) // free_devices()))
     values = map_chunks(lambda objective, some: jax.vmap(objective.value)(some), objective, chunks)
     return unsplit(values, len(layouts))

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import equinox as eqx
 import jax
+import jax.numpy as jnp
 import numpy as np
 from jax import lax
 from jaxtyping import Array, ArrayLike, Float
@@ -14,7 +15,7 @@ from optim._constraints import Constraints
 from optim._enopt import EnOpt
 from optim._feasible import feasible_start, random_layout, repair
 from optim._fixed import of_movable, with_fixed
-from optim._objective import Layout, Objective, PlainFunction, values_of
+from optim._objective import Objective, PlainFunction, values_of
 from optim._optimizer import Optimizer, Problem, State
 from optim._sgd import SGD
 from wakejax._batching import to_numpy
@@ -190,6 +191,6 @@ def _rough_value(objective: Objective, layout: np.ndarray) -> float:
 
 
 @eqx.filter_jit
-def _monitor(objective: Objective, layout: Layout) -> Array:
+def _monitor(objective: Objective, layout: np.ndarray) -> Array:
     keys = jax.random.split(jax.random.key(0), _MONITOR_ESTIMATES)
-    return lax.map(lambda key: objective.estimate(layout, key), keys).mean()
+    return lax.map(lambda key: objective.estimate(jnp.asarray(layout), key), keys).mean()

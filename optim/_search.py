@@ -112,7 +112,7 @@ class _Run:
 
         def by_sgd() -> float:
             # Its first steps are so long that a start gives only the count in each parcel.
-            leaders = self.pool.best_layout[np.arange(self.width) % len(self.pool.value)]
+            leaders = np.asarray(self._rows(np.arange(self.width)).best_layout)
             fresh = problem._replace(starts=leaders, seed=int(self.rng.integers(2**31)))
             *_, last = SGD(_SGD_STEPS).run(fresh, None)
             return self._admit(last.layouts)
@@ -136,7 +136,7 @@ class _Run:
         while (done := self.done()) < _HOPPED:
             through = (done - began) / (_HOPPED - began)
             kept = self.width * 2 ** (rounds - 1 - int(through * rounds))
-            chosen = self._rows(np.arange(kept) % len(self.pool.value))
+            chosen = self._rows(np.arange(kept))
             # Each round cools down, so that its chains are compared at their best.
             heat = _HEAT * (1 - through * rounds % 1)
             self.pool = _best_first(self._advance(chosen, hops, heat), kept)
@@ -145,7 +145,7 @@ class _Run:
             yield None
 
     def _finish(self) -> Iterator[None]:
-        best = repair(self.problem.constraints, self.pool.best_layout[0])
+        best = repair(self.problem.constraints, np.asarray(self.pool.best_layout[0]))
         if best is None or len(best) > MOST_DENSE_TURBINES or self.done() >= 1:
             return
         last = self.exact._replace(starts=best[None])
@@ -176,7 +176,7 @@ class _Run:
         return jax.tree.map(lambda *leaves: np.concatenate(leaves), *parts)
 
     def _rows(self, rows: np.ndarray) -> Hopper:
-        return jax.tree.map(lambda leaf: leaf[rows], self.pool)
+        return jax.tree.map(lambda leaf: leaf[rows % len(leaf)], self.pool)
 
 
 def _best_first(hoppers: Hopper, most: int) -> Hopper:

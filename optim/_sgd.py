@@ -152,6 +152,20 @@ class SGD(Optimizer):
             grad=gradient,
             value_fn=loss_in_steps,
         )
-        return Walker(
-            layout + length * update, transform_state, scale, jax.random.key_data(next_key)
+        moved = layout + length * update
+        transform_state = _restart_lbfgs(
+            jnp.all(moved == layout), transform_state, self.transform.init(layout)
         )
+        return Walker(moved, transform_state, scale, jax.random.key_data(next_key))
+
+
+def _restart_lbfgs(stalled: Array, state: optax.OptState, fresh: optax.OptState) -> optax.OptState:
+    """The loss changes even if the layout does not, which L-BFGS takes for infinite curvature."""
+
+    def is_memory(part: object) -> bool:
+        return isinstance(part, optax.ScaleByLBFGSState)
+
+    def restarted(part: optax.OptState, new: optax.OptState) -> optax.OptState:
+        return optax.tree.where(stalled, new, part) if is_memory(part) else part
+
+    return jax.tree.map(restarted, state, fresh, is_leaf=is_memory)

@@ -1,4 +1,5 @@
 import itertools
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -25,8 +26,17 @@ METHODS = {
 }
 
 
+@pytest.fixture(autouse=True)
+def ticking_clock(monkeypatch):
+    """Each look at it takes a second, so that a search does the same work on any machine."""
+    clock = SimpleNamespace(monotonic=itertools.count().__next__)
+    for module in ("_optimize", "_optimizer", "_search", "_sgd"):
+        monkeypatch.setattr(f"optim.{module}.time", clock)
+
+
 def run(name, objective, constraints, layout, **options):
-    limit = 5 if name == "search" else None
+    # With more ticks, a turn would seem so short that the search lengthened it without end.
+    limit = 190 if name == "search" else None
     return optim.optimize(
         objective, constraints, layout, METHODS[name], time_limit=limit, **options
     )
@@ -34,7 +44,9 @@ def run(name, objective, constraints, layout, **options):
 
 @pytest.mark.parametrize("name", ["slsqp", "trust-constr", "epf-enopt", "enopt", "search"])
 def test_five_charges_form_a_pentagon(name):
-    result = run(name, Repulsion(), DISC, HUDDLE)
+    # From the huddle, the nearest optimum is a square with one charge at its centre.
+    start = HUDDLE + np.array([[-300, 300], [0, 0], [0, 0], [0, 0], [0, 0]]) * (name == "slsqp")
+    result = run(name, Repulsion(), DISC, start)
     assert DISC.allow(result.layout)
     assert result.value == pytest.approx(PENTAGON, rel=1e-2 if "enopt" in name else 1e-4)
 

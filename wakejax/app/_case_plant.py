@@ -54,7 +54,8 @@ def load_farm(
         if neighbours is not None:
             whole = farm.with_neighbours()
             theirs = [f"number {i + 1} of the neighbours" for i in range(neighbours.size)]
-            check_distinct(*(positions_of(whole) + origin).T, names + theirs)
+            east, north = (positions_of(whole) + origin).T
+            check_distinct(east, north, names + theirs)
         nearest = np.median(KDTree(positions.points).query(positions.points, k=2)[0][:, 1])
         if nearest < np.min(farm.diameter) / 4:
             raise InputError(
@@ -84,7 +85,9 @@ def largest_diameter(spec: schema.Farm, positions: Positions | None) -> float:
     """Of the turbine types that are in use."""
     used = None if positions is None else positions.types
     named = [turbine for name, turbine in (spec.turbines or {}).items() if name in (used or [])]
-    return max((turbine.diameter for turbine in named or [spec.turbine] if turbine), default=1.0)
+    if spec.turbine is not None:
+        named.append(spec.turbine)
+    return max((turbine.diameter for turbine in named), default=1.0)
 
 
 def with_fixed_marked(source: str, positions: Positions, names: list[str]) -> Positions:

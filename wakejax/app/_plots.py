@@ -35,7 +35,7 @@ def plot_layout(
     if outline is not None:
         in_km = shapely.transform(outline, lambda coordinates: coordinates / 1000)
         axes.add_patch(patch_from_polygon(in_km, facecolor="#eef4f9", edgecolor=BEFORE))
-    x, y = points.T / 1000
+    x, y = _km(points)
     size = float(np.clip(3500 / len(points), 7, 60))
     dots = axes.scatter(
         x, y, c=loss, s=size, cmap="viridis_r", norm=norm, edgecolors="white", lw=0.4
@@ -48,11 +48,15 @@ def plot_layout(
 def mark_standing(axes: Axes, fixed: np.ndarray, neighbours: np.ndarray) -> None:
     """Turbines that cannot move, on the axes of `plot_layout`."""
     if len(fixed):
-        axes.scatter(*fixed.T / 1000, s=70, marker="s", c="none", edgecolors=LOSS, label="fixed")
+        axes.scatter(*_km(fixed), s=70, marker="s", c="none", edgecolors=LOSS, label="fixed")
     if len(neighbours):
-        axes.scatter(*neighbours.T / 1000, s=12, marker="x", c=BEFORE, label="neighbours")
+        axes.scatter(*_km(neighbours), s=12, marker="x", c=BEFORE, label="neighbours")
     if len(fixed) or len(neighbours):
         axes.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=2)
+
+
+def _km(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return points[:, 0] / 1000, points[:, 1] / 1000
 
 
 def plot_convergence(axes: Axes, done: np.ndarray, history: np.ndarray) -> None:
