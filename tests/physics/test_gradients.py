@@ -1,4 +1,6 @@
 import dataclasses
+import math
+import re
 
 import equinox as eqx
 import jax
@@ -103,3 +105,16 @@ def test_float32_gradient_is_close_to_float64_also_under_vmap():
         double = np.stack([gradient(layout) for layout in layouts])
     assert single.dtype == np.float32
     np.testing.assert_allclose(single, double, atol=1e-4 * np.abs(double).max())
+
+
+@pytest.mark.parametrize("superposition", [wj.LinearSum(), wj.LargestDeficit()])
+def test_a_gradient_in_several_batches_stores_no_wind_case_for_each_pair(superposition):
+    count, model = 2000, dataclasses.replace(wj.wake_model(), superposition=superposition)
+    x, y = jittered_grid(count, 700, np.random.default_rng(0))
+    inflow = wj.Inflow(*random_wind(128))
+
+    def power(x):
+        return wj.simulate(model, wj.Farm(wj.Turbine(*SMALL), x, y), inflow).power_mw.sum()
+
+    shapes = re.findall(r"tensor<((?:\d+x)+)", jax.jit(jax.grad(power)).lower(x).as_text())
+    assert max(math.prod(map(int, shape[:-1].split("x"))) for shape in shapes) <= count**2

@@ -23,7 +23,8 @@ class Ranking(NamedTuple):
 
         def count(other: Array, rank: Array) -> Array:
             theirs = lax.dynamic_index_in_dim(along, other, allow_negative_indices=False)
-            return rank + jnp.where(other < index, theirs <= along, theirs < along)
+            # `where` would broadcast the mask; an outer loop's gradient would store every copy.
+            return rank + ((theirs < along) | ((theirs == along) & (other < index)))
 
         start = jnp.zeros_like(along, jnp.int32)
         return cls(lax.fori_loop(0, along.shape[0], count, start, unroll=8))

@@ -48,7 +48,8 @@ def _cast_wake(
             return running_maximum(best, offer), owner
         offer = computed_once(offer)
         best = computed_once(jnp.maximum(best, offer))
-        return best, jnp.where(offer >= best, (start + turn).astype(owner.dtype), owner)
+        # `where` would broadcast the turn, and an outer loop's gradient would store every copy.
+        return best, jnp.maximum(owner, (offer >= best) * (start + turn).astype(owner.dtype))
 
     (deficit, turbulence), (deepest, roughest) = state
     caster = physics.caster(row(rotors, turn), row(state[0], turn))
