@@ -10,8 +10,9 @@ import pandas as pd
 
 from optim import Constraints
 from wakejax._errors import InputError
-from wakejax.app._case_file import blame, read_case_file
+from wakejax.app._case_file import blame, place_of, read_case_file
 from wakejax.app._case_plant import (
+    check_in_metres,
     filled_up,
     largest_diameter,
     load_farm,
@@ -94,6 +95,8 @@ def _load(path: Path, source: str, settings: Sequence[str], layout: Path | None)
     positions = Positions(np.empty((0, 2)))
     if spec.farm.layout is not None:
         positions = load_positions(spec.farm.layout)
+        with blame(place_of(source, "farm.layout", spec.farm.layout)):
+            check_in_metres(spec.farm, positions)
     positions = with_fixed_marked(source, positions, spec.farm.fixed)
     middle = positions.points if len(positions.points) else middle_of(source, spec.site)
     origin = np.array(local_origin(*middle.T))

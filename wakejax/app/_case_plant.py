@@ -56,13 +56,18 @@ def load_farm(
             theirs = [f"number {i + 1} of the neighbours" for i in range(neighbours.size)]
             east, north = (positions_of(whole) + origin).T
             check_distinct(east, north, names + theirs)
-        nearest = np.median(KDTree(positions.points).query(positions.points, k=2)[0][:, 1])
-        if nearest < np.min(farm.diameter) / 4:
-            raise InputError(
-                f"neighbouring turbines stand {nearest:.3g} m apart, far less than a rotor. Give "
-                "x and y in metres, not degrees, or name the unit in the header, like 'x [km]'."
-            )
     return farm
+
+
+def check_in_metres(spec: schema.Turbines, positions: Positions) -> None:
+    spots = np.unique(positions.points, axis=0)
+    nearest = np.median(KDTree(spots).query(spots, k=2)[0][:, 1])
+    turbines = [spec.turbine] if spec.turbine is not None else (spec.turbines or {}).values()
+    if nearest < min((turbine.diameter for turbine in turbines), default=0) / 4:
+        raise InputError(
+            f"neighbouring turbines stand {nearest:.3g} m apart, far less than a rotor. Give "
+            "x and y in metres, not degrees, or name the unit in the header, like 'x [km]'."
+        )
 
 
 def positions_of(farm: Farm | None) -> np.ndarray:
@@ -76,6 +81,7 @@ def load_neighbours(source: str, specs: list[schema.Neighbour], origin: np.ndarr
     for index, spec in enumerate(specs):
         key, positions = f"neighbours.{index}", load_positions(spec.layout)
         with blame(place_of(source, f"{key}.layout", spec.layout)):
+            check_in_metres(spec, positions)
             check_near(positions.points - origin, "this neighbour")
         neighbours = load_farm(source, spec, positions, origin, neighbours, key)
     return neighbours

@@ -10,7 +10,7 @@ import surrogates
 from wakejax._errors import InputError, warn
 from wakejax.app._case import Case, load_case
 from wakejax.app._case_file import blame, section_from_flag
-from wakejax.app._case_plant import load_farm
+from wakejax.app._case_plant import check_in_metres, load_farm
 from wakejax.app._case_wind import air_settings
 from wakejax.app._schema import File, Wake
 from wakejax.app._teacher import teacher_behind
@@ -100,6 +100,7 @@ def _from_table(table: TableFile, case: Case) -> list[surrogates.Record]:
     records = []
     for positions, wind, running, speed in read_turbine_speeds(table, case.positions):
         with blame(str(table.file)):
+            check_in_metres(case.spec.farm, positions)
             farm = load_farm(
                 case.source, case.spec.farm, positions, case.origin, case.farm.neighbours
             )
