@@ -121,6 +121,12 @@ def test_a_cell_shown_as_a_percentage_is_one(tmp_path):
     np.testing.assert_allclose(read_curves(TableFile(tmp_path / "curve.xlsx"))[2], [0.8, 0.4])
 
 
+def test_a_row_of_dashes_below_the_header_is_no_turbine(tmp_path):
+    assert read_layout(saved(tmp_path, "name,x,y\n,-,[-]\nA,1,2")).names == ["A"]
+    with pytest.raises(wj.InputError, match="line 2, column 'x'"):
+        read_layout(saved(tmp_path, "name,x,y\nB,-,-\nA,1,2"))
+
+
 def test_a_row_of_totals_is_no_turbine(tmp_path):
     with pytest.warns(wj.InputWarning, match="'Total' is left out"):
         assert read_layout(saved(tmp_path, "name,x,y\nA,1,2\nB,3,4\nTotal,4,6")).names == ["A", "B"]

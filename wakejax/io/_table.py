@@ -179,6 +179,8 @@ class Table:
         if named and all(column.factor(units[column.name]) for column in named):
             self._places = {n: p._replace(unit=p.unit or units[n]) for n, p in self._places.items()}
             self._cells = self._cells.iloc[1:]
+        elif not "".join(self._cells.iloc[0]).strip("[]()- "):
+            self._cells = self._cells.iloc[1:]
 
 
 def _is_comment(cells: list[str]) -> bool:
