@@ -24,6 +24,10 @@ class Objective(eqx.Module):
     other methods are shortcuts that make an optimiser faster or better.
     """
 
+    def __hash__(self) -> int:
+        # `jax.jit(objective.value)` hashes the objective, and its arrays have no hash.
+        return id(self)
+
     @abc.abstractmethod
     def value(self, layout: Layout) -> Float[Array, ""]:
         """The exact value."""

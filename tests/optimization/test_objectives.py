@@ -45,6 +45,14 @@ def test_energy_estimate_and_its_gradient_are_unbiased():
     assert_within_noise(gradients, gradient)
 
 
+def test_an_objectives_method_can_be_jitted_as_it_is():
+    farm, (climate, _) = random_farm(), synthetic_market()
+    layout = jnp.stack([farm.x, farm.y], 1)
+    for model in (MODEL, wj.wake_model("none")):
+        objective = optim.AnnualEnergy(model, farm, climate)
+        assert jax.jit(objective.value)(layout) == pytest.approx(float(objective.value(layout)))
+
+
 def test_revenue_estimate_is_unbiased_at_its_number_of_forecasts():
     farm, (climate, market) = random_farm(), synthetic_market()
     objective = optim.Revenue(MODEL, farm, climate, market, batch=8, batch_samples=20)
