@@ -10,6 +10,7 @@ import numpy as np
 from optim._feasible import random_layout, repair
 from optim._grids import Grids
 from optim._hopping import Hopper, Hops
+from optim._objective import values_of
 from optim._optimizer import MOST_DENSE_TURBINES, Optimizer, Problem, Stage, State
 from optim._sgd import SGD
 from optim._slsqp import SLSQP
@@ -26,6 +27,7 @@ _HEAT = 0.5
 _GRID_BATCHES = 10
 _SGD_STEPS = 4000
 _FINE_CASES = 8000
+_FINALISTS = 4
 
 
 class Search(Optimizer):
@@ -91,8 +93,9 @@ class _Run:
             # The shares are of the time that compiling has left.
             self.seconds = max(self.problem.seconds_left(), 1e-3)
         yield from self._gather()
+        gathered = np.asarray(self.pool.best_layout[:_FINALISTS])
         yield from self._hop()
-        yield from self._finish()
+        yield from self._finish(gathered)
 
     def _gather(self) -> Iterator[None]:
         """Each source of starts gets its turn, and the one that leads gets three times as long."""
@@ -144,11 +147,18 @@ class _Run:
             hops = max(1, min(4 * hops, int(hops * 0.01 / max(self.done() - done, 1e-9))))
             yield None
 
-    def _finish(self) -> Iterator[None]:
-        best = repair(self.problem.constraints, np.asarray(self.pool.best_layout[0]))
-        if best is None or len(best) > MOST_DENSE_TURBINES or self.done() >= 1:
+    def _finish(self, gathered: np.ndarray) -> Iterator[None]:
+        """Hops also climb the errors of the coarse objective, so a fine one picks the winner."""
+        hopped = np.asarray(self.pool.best_layout[:_FINALISTS])
+        repaired = [repair(self.problem.constraints, layout) for layout in (*hopped, *gathered)]
+        finalists = np.array([layout for layout in repaired if layout is not None])
+        if not len(finalists) or self.done() >= 1:
             return
-        last = self.exact._replace(starts=best[None])
+        fine = self.exact._replace(starts=finalists).simplified(_FINE_CASES)
+        self.finished = best = finalists[values_of(fine.objective, finalists).argmax()]
+        if len(best) > MOST_DENSE_TURBINES:
+            return
+        last = fine._replace(starts=best[None])
         for stage in SLSQP(widening=1, cases=_FINE_CASES).run(last, None):
             self.finished = stage.layouts[0]
             yield None
