@@ -19,12 +19,12 @@ from wakejax._checks import check_range
 
 _DEFAULT_SECONDS = 300.0
 # Shares of the time at which the gathering of starts and the hopping end.
-_GATHERED, _HOPPED = 0.25, 0.93
+_GATHERED, _HOPPED = 0.4, 0.93
 _STAGES = 50
 _MOST_CHAINS = 128
 _HOPS_A_TURBINE = 15
 _HEAT = 0.5
-_GRID_BATCHES = 10
+_GRID_BATCHES = 16
 _SGD_STEPS = 4000
 _FINE_CASES = 8000
 _FINALISTS = 4
@@ -33,7 +33,7 @@ _FINALISTS = 4
 class Search(Optimizer):
     """Uses the whole time limit, or five minutes if there is none.
 
-    For a quarter of the time it gathers polished starts: the given ones, grids with and without
+    For 40 % of the time it gathers polished starts: the given ones, grids with and without
     a ring on the edge, greedy layouts and SGD runs. The best then hop between local optima, and
     the worse half is dropped at even intervals. All that is on the objective simplified to `cases`
     wind cases. SLSQP finishes on a fine one. The result depends on the machine's speed.
@@ -102,9 +102,12 @@ class _Run:
         problem, count = self.until(_GATHERED, self.problem), self.problem.starts.shape[1]
         if problem.seconds_left() <= 0:
             return
-        grids = Grids(problem.constraints, count, ring=True, overhang=True)
+        # Plain grids evolve apart: before the polish, those with a ring would crowd them out.
+        plain, ringed = (
+            Grids(problem.constraints, count, ring=ring, overhang=ring) for ring in (False, True)
+        )
 
-        def on_grids() -> float:
+        def on_grids(grids: Grids) -> float:
             found = [grids.evolve(problem, self.rng, _GRID_BATCHES) for _ in range(self.width)]
             layouts = [grids.on_site(grid) for grid in found if grid is not None]
             return self._admit(np.stack(layouts)) if layouts else -np.inf
@@ -120,7 +123,7 @@ class _Run:
             *_, last = SGD(_SGD_STEPS).run(fresh, None)
             return self._admit(last.layouts)
 
-        sources = [on_grids, greedily, by_sgd]
+        sources = [lambda: on_grids(plain), by_sgd, lambda: on_grids(ringed), greedily]
         spent, best = np.zeros(len(sources)), np.full(len(sources), -np.inf)
         while (before := problem.seconds_left()) > 0:
             turn = int(np.argmin(spent / np.where(best == best.max(), 3, 1)))
