@@ -62,8 +62,7 @@ def load_farm(
 def check_in_metres(spec: schema.Turbines, positions: Positions) -> None:
     spots = np.unique(positions.points, axis=0)
     nearest = np.median(KDTree(spots).query(spots, k=2)[0][:, 1])
-    turbines = [spec.turbine] if spec.turbine is not None else (spec.turbines or {}).values()
-    if nearest < min((turbine.diameter for turbine in turbines), default=0) / 4:
+    if nearest < min(_diameters_in_use(spec, positions), default=0) / 4:
         raise InputError(
             f"neighbouring turbines stand {nearest:.3g} m apart, far less than a rotor. Give "
             "x and y in metres, not degrees, or name the unit in the header, like 'x [km]'."
@@ -88,12 +87,14 @@ def load_neighbours(source: str, specs: list[schema.Neighbour], origin: np.ndarr
 
 
 def largest_diameter(spec: schema.Farm, positions: Positions | None) -> float:
-    """Of the turbine types that are in use."""
-    used = None if positions is None else positions.types
-    named = [turbine for name, turbine in (spec.turbines or {}).items() if name in (used or [])]
+    return max(_diameters_in_use(spec, positions), default=1.0)
+
+
+def _diameters_in_use(spec: schema.Turbines, positions: Positions | None) -> list[float]:
     if spec.turbine is not None:
-        named.append(spec.turbine)
-    return max((turbine.diameter for turbine in named), default=1.0)
+        return [spec.turbine.diameter]
+    used = (None if positions is None else positions.types) or []
+    return [turbine.diameter for name, turbine in (spec.turbines or {}).items() if name in used]
 
 
 def with_fixed_marked(source: str, positions: Positions, names: list[str]) -> Positions:
