@@ -64,7 +64,7 @@ def study():
         curve, layout, boundary, wind = (pd.read_csv(folder / f"{name}.csv") for name in names)
         name, size, ti = "Northwind 2023", (112.0, 71.0), 0.077
     else:
-        from wakejax.app._examples import EXAMPLES
+        from wakejax.app.examples._cases import EXAMPLES
 
         curve, layout, boundary, wind = EXAMPLES["north-sea"].build().values()
         calm, stopped = pd.DataFrame({"wind_speed": [0, 2.5]}), pd.DataFrame({"wind_speed": [25.5]})

@@ -52,7 +52,7 @@ def cold_command(*arguments, cache=None):
 def as_the_commands_run(cached=True):
     import jax
 
-    from wakejax.app._runtime import Hardware, all_devices, running_on
+    from wakejax.app.commands._runtime import Hardware, all_devices, running_on
 
     jax.config.update("jax_enable_compilation_cache", cached)
     with running_on(Hardware()), all_devices(), warnings.catch_warnings(action="ignore"):

@@ -17,7 +17,7 @@ STUDY_STARTS = 4
 
 
 def _load(path):
-    from wakejax.app._case import load_case
+    from wakejax.app.cases._case import load_case
 
     with warnings.catch_warnings(action="ignore"):  # 2024 has gaps
         return load_case(str(path))
@@ -26,7 +26,7 @@ def _load(path):
 def run_method(name, trial):
     """Run from one random start after another until the time is up. Compiling counts."""
     import optim
-    from wakejax.app._goals import build_method
+    from wakejax.app.studies._goals import build_method
 
     case, layouts = _load(CASE), []
     deadline = time.monotonic() + SECONDS
@@ -95,9 +95,9 @@ def methods():
 def nguyen():
     """Layouts for each objective of Nguyen et al. (2025), each scored on all three."""
     import optim
-    from wakejax.app._evaluation import evaluate
-    from wakejax.app._goals import GOALS
-    from wakejax.app._runtime import Hardware, all_devices, running_on
+    from wakejax.app.commands._runtime import Hardware, all_devices, running_on
+    from wakejax.app.studies._evaluation import evaluate
+    from wakejax.app.studies._goals import GOALS
 
     def scores(layout):
         summaries = [evaluate(case.moved(layout), seed=0).summary for case in years]

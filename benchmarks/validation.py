@@ -12,8 +12,8 @@ import wakejax as wj
 from benchmarks.inputs import REFERENCE, generic_curves, jittered_grid, random_wind
 from benchmarks.isolation import print_row, run_parts
 from benchmarks.peers import pywake_model
-from wakejax.app._case import load_case
-from wakejax.app._evaluation import evaluate
+from wakejax.app.cases._case import load_case
+from wakejax.app.studies._evaluation import evaluate
 
 WAKE_PRESETS = ["niayifar", "bastankhah", "iea37", "jensen"]
 

@@ -12,12 +12,12 @@ from jax import lax
 from jaxtyping import Array, ArrayLike, Float
 
 from optim._constraints import Constraints
-from optim._enopt import EnOpt
 from optim._feasible import feasible_start, random_layout, repair
 from optim._fixed import of_movable, with_fixed
 from optim._objective import Objective, PlainFunction, values_of
 from optim._optimizer import Optimizer, Problem, State
-from optim._sgd import SGD
+from optim.methods._enopt import EnOpt
+from optim.methods._sgd import SGD
 from wakejax._batching import to_numpy
 from wakejax._checks import as_floats, check_range
 from wakejax._errors import InputError

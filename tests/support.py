@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 import wakejax as wj
 from benchmarks.inputs import generic_curves, jittered_grid
 from wakejax.app import load_case
-from wakejax.app._cli import app
+from wakejax.app.commands._cli import app
 from wakejax.economics._synthetic import synthetic_prices
 from wakejax.wind._synthetic import synthetic_weather
 

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.support import assert_refused, command, synthetic_table, write_case
-from wakejax.app import _evaluation
+from wakejax.app.studies import _evaluation
 
 
 @pytest.fixture

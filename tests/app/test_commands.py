@@ -13,7 +13,7 @@ from scipy.spatial.distance import pdist
 
 import wakejax as wj
 from tests.support import LARGE, SMALL, command, command_json, write_case
-from wakejax.app._case import load_case
+from wakejax.app.cases._case import load_case
 
 
 @pytest.fixture(scope="module")
@@ -133,5 +133,5 @@ def test_gradcheck_finds_four_ways_in_agreement(run, tmp_path, float64):
 
 
 def test_help_does_not_wait_for_jax():
-    script = "import sys, wakejax.app._cli; assert not {'jax', 'numpy'} & set(sys.modules)"
+    script = "import sys, wakejax.app.commands._cli; assert not {'jax', 'numpy'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", script], check=True)

@@ -12,7 +12,7 @@ from scipy.spatial.distance import cdist
 import wakejax as wj
 from tests.support import assert_refused, command, command_json, load, synthetic_table
 from wakejax.app import evaluate
-from wakejax.app._robustness import is_fragile
+from wakejax.app.studies._robustness import is_fragile
 
 COSTS = "costs={turbine_per_kw: 3000, array_cable_per_km: 1000000, lifetime_years: 20}"
 CONTRACT = "contract={price: 75, max_mw: 12, alpha: 0.5, period: week}"

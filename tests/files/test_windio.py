@@ -10,7 +10,7 @@ import wakejax as wj
 from benchmarks.peers import pywake_model
 from tests.support import SMALL, assert_refused, command, command_json, load
 from wakejax.app import evaluate
-from wakejax.app._output import write_system
+from wakejax.app.reports._output import write_system
 
 EXAMPLES = Path(windIO.plant_ex.__file__).parent
 SIXTEEN = "wind_energy_system/IEA37_case_study_1_2_wind_energy_system.yaml"

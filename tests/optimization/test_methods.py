@@ -10,8 +10,8 @@ from scipy.spatial.distance import cdist, pdist
 
 import optim
 import wakejax as wj
-from optim._enopt import adapted_root, regression_gradient
-from optim._local import Rules
+from optim.methods._enopt import adapted_root, regression_gradient
+from optim.methods._local import Rules
 from tests.optimization.toys import DISC, L_SHAPE, Attraction, Repulsion
 
 HUDDLE = np.array([[0.0, 10], [250, 0], [20, 260], [-240, 30], [0, -270]])

@@ -7,7 +7,7 @@ import pytest
 import optim
 import wakejax as wj
 from benchmarks.inputs import random_wind
-from optim._sampling import CaseSampler
+from optim.objectives._sampling import CaseSampler
 from tests.support import random_farm, synthetic_market
 
 MODEL = wj.wake_model("bastankhah")

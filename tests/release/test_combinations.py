@@ -6,7 +6,7 @@ import pytest
 
 import optim
 from tests.support import load, write_case
-from wakejax.app._goals import GOALS, METHODS, build_method
+from wakejax.app.studies._goals import GOALS, METHODS, build_method
 
 SECTIONS = [
     "costs={turbine_per_kw: 3000, array_cable_per_km: 100000}",

@@ -19,8 +19,8 @@ import surrogates
 import wakejax as wj
 import wakejax.app
 from tests.support import command_json
-from wakejax.app._cli import app
-from wakejax.app._schema import CaseFile
+from wakejax.app.commands._cli import app
+from wakejax.app.schema._case import CaseFile
 
 HERE = Path(__file__).parent
 SUMMARY = json.loads((HERE / "format1/summary.json").read_text())

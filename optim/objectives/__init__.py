@@ -1,0 +1,1 @@
+"""What a layout is worth: energy, revenue, cost of energy and hedged revenue."""

@@ -1,0 +1,190 @@
+"""A case, read and checked in full before anything compiles."""
+
+import dataclasses
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from optim import Constraints
+from wakejax._errors import InputError
+from wakejax.app.cases._costs import load_costs, load_depth, within_depth
+from wakejax.app.cases._file import blame, place_of, read_case_file
+from wakejax.app.cases._grids import Ground
+from wakejax.app.cases._plant import (
+    build_farm,
+    filled_up,
+    in_plane,
+    largest_diameter,
+    load_neighbours,
+    load_positions,
+    positions_of,
+    with_fixed_marked,
+)
+from wakejax.app.cases._resource import Standing, read_resource
+from wakejax.app.cases._schedule import QUICK_STEERING, Tomorrow, steered
+from wakejax.app.cases._site import load_shapes, load_site
+from wakejax.app.cases._source import case_path, without_folder
+from wakejax.app.cases._turbines import Types, load_types
+from wakejax.app.cases._wind import Conditions, load_conditions, load_held_out
+from wakejax.app.schema._case import CaseFile
+from wakejax.app.schema._fields import File, in_metres
+from wakejax.economics._contract import Contract
+from wakejax.economics._costs import Costs
+from wakejax.economics._market import Market
+from wakejax.io._coordinates import Frame, in_degrees
+from wakejax.io._ledger import Ledger, keeping_ledger
+from wakejax.io._places import Positions, Shapes
+from wakejax.physics._flow_model import FlowModel
+from wakejax.physics._simulate import check_work
+from wakejax.physics._steering import Steered
+from wakejax.plant._boundary import Boundary
+from wakejax.plant._farm import Farm, local_origin
+from wakejax.wind._climate import Climate
+
+
+@dataclasses.dataclass(frozen=True)
+class Case:
+    """`positions` are in the plane of `frame`. All else is measured from `origin` in that."""
+
+    name: str
+    source: str
+    spec: CaseFile
+    types: Types
+    positions: Positions
+    frame: Frame
+    origin: np.ndarray
+    farm: Farm
+    model: FlowModel
+    climate: Climate
+    times: pd.DatetimeIndex | None
+    market: Market | None
+    contract: Contract | None
+    tomorrow: Tomorrow | None
+    costs: Costs | None
+    min_spacing: float
+    constraints: Constraints | None
+    """None without a boundary. They keep the turbines clear of the neighbours too."""
+    held_out: Conditions | None
+    ledger: Ledger
+
+    @property
+    def fixed(self) -> np.ndarray:
+        marked = self.positions.fixed
+        return np.zeros(self.farm.size, bool) if marked is None else marked
+
+    @property
+    def layout(self) -> np.ndarray:
+        return self.positions.points - self.origin
+
+    def steered(self) -> "Case":
+        """Under wake steering, with few enough steps to serve inside an optimiser."""
+        model = steered(self.source, self.spec, self.model, **QUICK_STEERING)
+        return dataclasses.replace(self, model=model)
+
+    @property
+    def is_steered(self) -> bool:
+        return self.model is not self.wake_model
+
+    @property
+    def wake_model(self) -> FlowModel:
+        """The model, without any steering."""
+        return self.model.model if isinstance(self.model, Steered) else self.model
+
+    def moved(self, layout: np.ndarray) -> "Case":
+        positions = self.positions._replace(points=layout + self.origin)
+        return dataclasses.replace(self, positions=positions, farm=self.farm.moved(*layout.T))
+
+
+def load_case(
+    source: str | Path, settings: Sequence[str] = (), layout: str | Path | None = None
+) -> Case:
+    """Read a case file, a windIO system, a folder that holds `case.yaml`, or a built-in example.
+
+    `settings` and `layout` are what `--set` and `--layout` take. The case's `farm`, `model`,
+    `climate`, `market`, `costs`, `contract`, `constraints` and `layout` are ready for the library.
+    """
+    with case_path(source) as (path, source):
+        spec = read_case_file(path, settings)
+        if layout is not None:
+            farm = spec.farm.model_copy(update={"layout": File(file=Path(layout)), "count": None})
+            spec = spec.model_copy(update={"farm": farm})
+        case = build_case(spec.name or path.stem, source, spec)
+    if path.exists():
+        return case
+    ledger = {Path(file).name: facts for file, facts in case.ledger.items()}
+    return dataclasses.replace(case, spec=without_folder(spec, path.parent), ledger=ledger)
+
+
+def build_case(name: str, source: str, spec: CaseFile) -> Case:
+    with keeping_ledger() as ledger:
+        return _build(name, source, spec, ledger)
+
+
+def _build(name: str, source: str, spec: CaseFile, ledger: Ledger) -> Case:
+    with blame(f"{source}, key wake"):
+        model = spec.wake.model()
+    resource = read_resource(spec.wind)
+    density = spec.wind.air_density or (None if resource is None else resource.attrs.get("density"))
+    types = load_types(source, "farm", spec.farm, density)
+    outline = None if spec.site.boundary is None else load_shapes(spec.site.boundary)
+    positions, frame, origin = _locate(source, spec, types, outline)
+    positions = with_fixed_marked(source, positions, spec.farm.fixed)
+
+    diameter = largest_diameter(types, positions)
+    spacing = in_metres(spec.site.min_spacing, diameter)
+    neighbours = load_neighbours(source, spec.neighbours, frame, origin, density)
+    site = load_site(source, spec.site, outline, diameter, frame, origin)
+    ground = Ground(_reach(site, positions.points - origin), frame, origin)
+    depth, constraints = load_depth(spec.site.depth, ground), None
+    with blame(f"{source}, key site"):
+        if spec.site.max_depth is not None:
+            site = within_depth(site, depth, spec.site.max_depth)
+        if site is not None:
+            nearby = positions_of(neighbours)
+            nearby = nearby[site.locate(nearby)[0] > -spacing] if len(nearby) else nearby
+            constraints = Constraints(site, spacing).around(nearby)
+    with blame(f"{source}, key farm.count"):
+        positions = filled_up(spec.farm.count, types, positions, constraints, origin)
+    with blame(place_of(source, "farm.layout", spec.farm.layout)):
+        farm = build_farm(types, positions, origin, neighbours)
+
+    standing = Standing(ground, np.asarray(farm.hub_height), float(farm.capacity_mw))
+    conditions = load_conditions(source, spec, resource, standing)
+    with blame(source):
+        check_work(farm.with_neighbours(), conditions.climate.inflow)
+    return Case(
+        name, source, spec, types, positions, frame, origin, farm, model, *conditions,
+        load_costs(source, spec, depth, ground), spacing, constraints,
+        load_held_out(source, spec, standing), ledger,
+    )  # fmt: skip
+
+
+def _reach(site: Boundary | None, layout: np.ndarray) -> shapely.Geometry:
+    """Wherever a turbine may stand, or does."""
+    turbines = shapely.multipoints(layout)
+    return (
+        turbines.convex_hull.buffer(1) if site is None else site.outline() | turbines.buffer(1, 1)
+    )
+
+
+def _locate(
+    source: str, spec: CaseFile, types: Types, outline: Shapes | None
+) -> tuple[Positions, Frame, np.ndarray]:
+    """The layout in metres, the plane of those, and a round point near the site."""
+    located = [] if outline is None else [(outline.vertices, outline.crs)]
+    if spec.farm.layout is not None:
+        in_globe = any(crs and in_degrees(crs) for _, crs in located) and spec.crs is None
+        positions = load_positions(spec.farm.layout, prefer_degrees=in_globe)
+        with blame(place_of(source, "farm.layout", spec.farm.layout)):
+            frame = Frame.around(spec.crs, [*located, (positions.points, positions.crs)])
+            positions = in_plane(positions, frame, types)
+        return positions, frame, np.array(local_origin(*positions.points.T))
+    if outline is None:
+        raise InputError(f"{source}, key farm.count: the turbines need a site.boundary to fill.")
+    with blame(place_of(source, "site.boundary", spec.site.boundary)):
+        frame = Frame.around(spec.crs, located)
+        middle = frame.to_metres(outline.vertices, outline.crs).mean(axis=0, keepdims=True)
+    return Positions(np.empty((0, 2)), crs=outline.crs), frame, np.array(local_origin(*middle.T))

@@ -1,0 +1,167 @@
+"""Reading a case file, with `--set` applied, and saying what is wrong with it."""
+
+import contextlib
+import re
+import typing
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from wakejax._errors import InputError, suggest
+from wakejax.app.cases._windio import with_windio
+from wakejax.app.schema._case import CaseFile, SystemFile
+from wakejax.app.schema._fields import File
+from wakejax.app.schema._turbines import turbine_keys
+from wakejax.io._windio import is_windio
+from wakejax.io._yaml import parse_yaml, read_yaml
+
+Checked = typing.TypeVar("Checked", bound=BaseModel)
+
+
+def read_case_file(path: Path, settings: Sequence[str] = ()) -> CaseFile:
+    """`path` may also be a windIO system, which stands for a case that names only that."""
+    content = _content(path, settings)
+    if _is_system_alone(content):
+        raise InputError(f"{path}: it has no farm, so only `wakejax adequacy` runs it.")
+    return _checked(CaseFile, content, path, settings)
+
+
+def read_system_file(path: Path, settings: Sequence[str] = ()) -> SystemFile:
+    content = _content(path, settings)
+    return _checked(SystemFile if _is_system_alone(content) else CaseFile, content, path, settings)
+
+
+def _is_system_alone(content: dict[str, Any]) -> bool:
+    return "adequacy" in content and content.keys() <= SystemFile.model_fields.keys()
+
+
+def _content(path: Path, settings: Sequence[str]) -> dict[str, Any]:
+    content = {"windio": path.name} if is_windio(path) else read_yaml(path)
+    if not isinstance(content, dict):
+        raise InputError(
+            f"{path}: a case file holds sections such as `farm:` and `wind:`. "
+            "`wakejax example north-sea DIR` writes one to start from."
+        )
+    for setting in settings:
+        _apply(content, setting)
+    if (named := content.get("windio")) is not None:
+        content["windio"] = named if isinstance(named, list) else [named]
+        for name in content["windio"]:
+            file = File.model_validate(str(name), context={"folder": path.parent}).file
+            content = with_windio(content, file)
+    return content
+
+
+def _checked(
+    kind: type[Checked], content: dict[str, Any], path: Path, settings: Sequence[str]
+) -> Checked:
+    try:
+        return kind.model_validate(content, context={"folder": path.parent})
+    except ValidationError as invalid:
+        # A misspelt key also leaves the right one missing, and the misspelling is the cause.
+        error = min(invalid.errors(), key=lambda e: e["type"] != "extra_forbidden")
+        keys = [str(key) for key in error["loc"] if not str(key).startswith("<")]
+        place = ".".join(keys)
+        origin = next((f"--set {s}" for s in settings if _sets(s, place)), path)
+        problem = _explain(error, keys)
+        if error["type"] == "missing" and len(keys) == 1 and content.get("windio"):
+            problem = "windIO's files do not give it. Add it in a case file, beside `windio:`."
+        raise InputError(f"{origin}, key {place}: {problem}") from None
+
+
+def section_from_flag(section: type[Checked], flag: str, text: str) -> Checked:
+    """A flag that takes a name or path, or the same keys as a section of a case file."""
+    try:
+        return section.model_validate(parse_yaml(text, flag) if text.startswith("{") else text)
+    except ValidationError as invalid:
+        error = invalid.errors()[0]
+        raise InputError(
+            f"{flag}, key {'.'.join(map(str, error['loc']))}: {error['msg']}. "
+            f"The keys are {', '.join(section.model_fields)}."
+        ) from None
+
+
+@contextlib.contextmanager
+def blame(place: str) -> Iterator[None]:
+    """Add the file and key to an error from the library, which knows of neither."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def place_of(source: str, key: str, value: object) -> str:
+    """Where a value came from: its own file, or a key of the case."""
+    return str(value.file) if isinstance(value, File) else f"{source}, key {key}"
+
+
+def _apply(content: dict[str, Any], setting: str) -> None:
+    path, equals, text = setting.partition("=")
+    if not equals or not re.fullmatch(r"[^.]+(\.[^.]+)*", path.strip()):
+        raise InputError(f"--set {setting}: write it as key.path=value, like wind.ti=0.08.")
+    *parents, last = path.strip().split(".")
+    section = content
+    for key in parents:
+        below = section.get(key)
+        if key == "turbine" or parents[: parents.index(key)][-1:] == ["turbines"]:
+            below = turbine_keys(below)
+        if isinstance(below, str):
+            below = {"preset" if key == "wake" else "file": below}
+        if not isinstance(below, dict | None):
+            raise InputError(f"--set {setting}: {key} holds a value, not keys. Set it whole.")
+        # A copy, as YAML anchors can share one section between keys.
+        section[key] = dict(below or {})
+        section = section[key]
+    section[last] = _from_here(parse_yaml(text, f"--set {setting}"))
+    if section[last] is None:
+        del section[last]
+
+
+def _from_here(value: Any) -> Any:
+    """A path typed in the shell means what it means there, if such a file exists."""
+    if isinstance(value, dict):
+        return {key: _from_here(inner) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [_from_here(inner) for inner in value]
+    with contextlib.suppress(OSError):
+        if isinstance(value, str) and Path(value).suffix and Path(value).is_file():
+            return str(Path(value).resolve())
+    return value
+
+
+def _sets(setting: str, place: str) -> bool:
+    path = setting.partition("=")[0].strip()
+    return f"{place}.".startswith(f"{path}.") or path.startswith(f"{place}.")
+
+
+def _explain(error: ErrorDetails, keys: list[str]) -> str:
+    if error["type"] == "extra_forbidden":
+        return f"there is no such key. {suggest(keys[-1], _keys_under(keys[:-1]))}"
+    if error["type"] == "missing":
+        return "it is missing. Add it."
+    if error["type"] == "value_error":
+        return str(error["ctx"]["error"]).rstrip(".") + ("" if error["msg"].endswith("?") else ".")
+    shown = "a list" if isinstance(error["input"], list) else repr(error["input"])[:60]
+    if error["type"] == "model_type":
+        return f"it should hold keys, not {shown}. Choose from: {', '.join(_keys_under(keys))}."
+    if error["type"] == "path_type":
+        return f"it should be a file's path, not {shown}."
+    return f"{error['msg'].replace('Input', 'it', 1)}, not {shown}."
+
+
+def _keys_under(keys: list[str]) -> list[str]:
+    sections: list[type[BaseModel]] = [CaseFile]
+    for key in keys:
+        fields = [s.model_fields[key] for s in sections if key in s.model_fields]
+        # A key that no section has is a name of the user's own, such as a turbine type's.
+        sections = [s for field in fields for s in _sections_in(field.annotation)] or sections
+    return list(dict.fromkeys(key for section in sections for key in section.model_fields))
+
+
+def _sections_in(annotation: Any) -> list[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return [annotation]
+    return [section for inner in typing.get_args(annotation) for section in _sections_in(inner)]

@@ -1,0 +1,75 @@
+"""The `schedule` and `steering` sections of a case."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wakejax._errors import InputError, warn
+from wakejax.app.cases._file import blame
+from wakejax.app.cases._market import read_price_file
+from wakejax.app.schema import _case as schema
+from wakejax.app.schema import _fields as fields
+from wakejax.app.schema._operation import Schedule
+from wakejax.economics._market import ForecastErrors
+from wakejax.economics._scenarios import Activation, WindForecast
+from wakejax.io import _columns as columns
+from wakejax.io._series import Series
+from wakejax.io._table import Table
+from wakejax.physics._flow_model import FlowModel
+from wakejax.physics._steering import Steered
+from wakejax.wind._climate import probabilities
+
+SPREADS = (columns.WIND_SPEED_STD, columns.WIND_DIRECTION_STD)
+# Where thousands of wind cases are steered: the first few steps gain the most.
+QUICK_STEERING = {"starts": 1, "steps": 3}
+_PRICE = "schedule_price"
+
+
+class Tomorrow(NamedTuple):
+    forecast: WindForecast
+    prices: np.ndarray
+    activation: Activation
+
+
+def steered(source: str, spec: schema.CaseFile, model: FlowModel, **defaults: Any) -> Steered:
+    """The case's keys win over `defaults`."""
+    keys = fields.given(spec.steering, "max_yaw", "min_yaw", "direction_std", "steps", "starts")
+    limit = None if spec.schedule is None else spec.schedule.max_yaw
+    if limit is not None and keys.setdefault("max_yaw", limit) != limit:
+        raise InputError(f"{source}: schedule.max_yaw and steering.max_yaw differ. Give one.")
+    with blame(f"{source}, key steering"):
+        return Steered(model, **defaults | keys)
+
+
+def read_schedule_prices(source: str, spec: schema.CaseFile) -> Series:
+    assert spec.schedule is not None
+    if (file := spec.schedule.prices or spec.wind.series) is None:
+        raise InputError(f"{source}, key schedule.prices: give the file of day-ahead prices.")
+    series = read_price_file(file, columns.DAY_AHEAD_PRICE, spec.schedule.max_gap_hours)
+    # A market in the same case may have day-ahead prices of its own.
+    return series._replace(frame=series.frame.set_axis([_PRICE], axis=1))
+
+
+def build_tomorrow(spec: Schedule, wind: Series, values: Mapping[str, Any]) -> Tomorrow:
+    speed, direction, usual = values["wind_speed"], values["wind_direction"], ForecastErrors()
+    fallbacks = [
+        (usual.wind_speed * speed, f"{usual.wind_speed:.0%} of the speed"),
+        (np.full_like(direction, usual.wind_direction), f"{usual.wind_direction:g}°"),
+    ]
+    spreads = []
+    for column, (fallback, label) in zip(SPREADS, fallbacks, strict=True):
+        if column.name not in values and spec.spread:
+            warn(f"{wind.file}: it has no column '{column.name}', so the schedule takes {label}.")
+        spreads.append(spec.spread * values.get(column.name, fallback))
+    forecast = WindForecast(speed, spreads[0], direction, spreads[1])
+    return Tomorrow(forecast, values[_PRICE], _activation(spec.fr_duration))
+
+
+def _activation(duration: fields.File | float | None) -> Activation:
+    if not isinstance(duration, fields.File):
+        return Activation(np.array([duration or 0.0]), np.ones(1))
+    table = Table(duration.table(), [columns.MINUTES, columns.PROBABILITY])
+    with blame(str(duration.file)):
+        chances = probabilities(table.numbers(columns.PROBABILITY))
+    return Activation(table.numbers(columns.MINUTES), chances)

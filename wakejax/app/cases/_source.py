@@ -1,0 +1,33 @@
+"""Where a case comes from: a file, a folder, or a built-in example."""
+
+import contextlib
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from wakejax._errors import InputError
+from wakejax.app.cases._file import Checked
+from wakejax.app.examples._cases import EXAMPLES, write_example
+
+
+@contextlib.contextmanager
+def case_path(source: str | Path) -> Iterator[tuple[Path, str]]:
+    """The case file, and its name in messages. An example's files are gone afterwards."""
+    path, source = Path(source), str(source)
+    if (path / "case.yaml").is_file():
+        path /= "case.yaml"
+    if path.is_file():
+        yield path, str(path)
+    elif source in EXAMPLES:
+        with tempfile.TemporaryDirectory() as folder:
+            yield write_example(source, Path(folder)), source
+    else:
+        raise InputError(
+            f"{source}: there is no such case file. Check the path, or try a built-in example: "
+            f"{', '.join(EXAMPLES)}."
+        )
+
+
+def without_folder(spec: Checked, folder: Path) -> Checked:
+    """The record of a case should not point into a folder that is gone."""
+    return spec.model_validate_json(spec.model_dump_json().replace(f"{folder.as_posix()}/", ""))

@@ -1,0 +1,149 @@
+"""The `adequacy` section of a case: a power system, with the case's farm if it has one."""
+
+import dataclasses
+import functools
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from wakejax._checks import as_floats
+from wakejax._errors import InputError, warn
+from wakejax.adequacy._dispatch import Imports, Store
+from wakejax.adequacy._offshore import Fleet
+from wakejax.adequacy._outages import Units
+from wakejax.adequacy._system import System
+from wakejax.app.cases._calendar import Calendar, hour_of_year
+from wakejax.app.cases._case import Case, build_case
+from wakejax.app.cases._file import blame, read_system_file
+from wakejax.app.cases._plant import load_other_farm
+from wakejax.app.cases._source import case_path, without_folder
+from wakejax.app.schema._adequacy import Adequacy, Offshore
+from wakejax.app.schema._case import CaseFile, SystemFile
+from wakejax.io._alignment import hourly
+from wakejax.io._series import HOUR, Series
+from wakejax.io._system_tables import read_capacity_factors, read_load, read_units
+from wakejax.plant._farm import Farm, check_distinct
+from wakejax.wind._varma import Varma
+from wakejax.wind._years import SEASONAL_HOURS, Fitted, History, Recorded, Resampled, WindYears
+
+
+@dataclasses.dataclass(frozen=True)
+class SystemCase:
+    name: str
+    spec: SystemFile
+    keys: Adequacy
+    system: System
+    history: History | None
+    """The wind that the simulated years stem from."""
+
+
+def load_system(source: str | Path, settings: Sequence[str] = ()) -> SystemCase:
+    """As `load_case`, for a case with an `adequacy` section. It needs no farm."""
+    with case_path(source) as (path, source):
+        spec = read_system_file(path, settings)
+        if (keys := spec.adequacy) is None:
+            raise InputError(
+                f"{source}, key adequacy: it is missing. Give `adequacy: {{units: FILE, load: "
+                "FILE}`; `wakejax example small-grid DIR` writes a case to start from."
+            )
+        name, load = spec.name or path.stem, read_load(keys.load.table(), keys.max_gap_hours)
+        calendar, fleet, history = Calendar(load), None, None
+        if isinstance(spec, CaseFile):
+            # Prices would cut the wind to their own period.
+            unpriced = dict.fromkeys(("market", "contract", "schedule", "held_out"))
+            case = build_case(name, source, spec.model_copy(update=unpriced))
+            fleet, history = _fleet(case, keys, calendar)
+        elif keys.offshore is not None:
+            raise InputError(f"{source}, key adequacy.offshore: it needs `farm` and `wind`.")
+        system = _system(source, keys, calendar, calendar.years_of(load)[0], fleet)
+    recorded = spec if path.exists() else without_folder(spec, path.parent)
+    return SystemCase(name, recorded, keys, system, history)
+
+
+def _system(
+    source: str, keys: Adequacy, calendar: Calendar, load: np.ndarray, fleet: Fleet | None
+) -> System:
+    table = read_units(keys.units.table())
+    with blame(str(keys.units.file)):
+        units = Units(*table, calendar.hours)
+    with blame(f"{source}, key adequacy"):
+        load = _scaled(load, keys.peak_load_mw, keys.yearly_load_twh)
+    noise, imports = None, None
+    if keys.load_noise is not None:
+        with blame(f"{source}, key adequacy.load_noise.ar"):
+            noise = Varma.scalar(**dict(keys.load_noise))
+    if keys.imports is not None:
+        cap = np.inf if keys.imports.yearly_twh is None else 1e6 * keys.imports.yearly_twh
+        imports = Imports(as_floats(keys.imports.power_mw), as_floats(cap))
+    powers = [np.full((1, calendar.hours), keys.firm_mw)]
+    for plant in keys.renewables.values():
+        factors = read_capacity_factors(plant.capacity_factor.table(), keys.max_gap_hours)
+        powers.append(plant.capacity_mw * calendar.years_of(factors)[0])
+    stores = tuple(Store(**{k: as_floats(v) for k, v in store}) for store in keys.storage.values())
+    renewable = tuple(as_floats(power) for power in powers)
+    return System(units, as_floats(load), renewable, noise, imports, stores, fleet)
+
+
+def _scaled(load: np.ndarray, peak_mw: float | None, yearly_twh: float | None) -> np.ndarray:
+    """A factor meets one target. A factor and an offset meet both."""
+    peak, mean = load.max(axis=1).mean(), load.mean()
+    if not peak:
+        raise InputError("the load is zero throughout. Check its file.")
+    if yearly_twh is None:
+        return load if peak_mw is None else load * (peak_mw / peak)
+    wanted = 1e6 * yearly_twh / load.shape[1]
+    if peak_mw is None:
+        return load * (wanted / mean)
+    scaled = wanted + (load - mean) * (peak_mw - wanted) / max(peak - mean, 1e-9)
+    if peak_mw < wanted or scaled.min() < 0 or np.isclose(peak, mean):
+        raise InputError(
+            f"this load cannot have a peak of {peak_mw:,g} MW and a mean of {wanted:,.0f} MW. "
+            "Check peak_load_mw and yearly_load_twh, or give one of them."
+        )
+    return scaled
+
+
+def _fleet(case: Case, keys: Adequacy, calendar: Calendar) -> tuple[Fleet, History]:
+    offshore, inflow = keys.offshore or Offshore(), case.climate.inflow.flat()
+    place = f"{case.source}, key adequacy.offshore"
+    if case.times is None:
+        raise InputError(f"{case.source}, key adequacy: it needs wind.series, with time stamps.")
+    if offshore.other_farms and inflow.speed_up is not None:
+        raise InputError(f"{place}.other_farms: the wind over the site does not reach them.")
+    farms = [case.farm]
+    for index, other in enumerate(offshore.other_farms):
+        key = f"adequacy.offshore.other_farms.{index}"
+        around = (case.frame, case.origin, case.spec.wind.air_density, case.farm.neighbours)
+        farms.append(load_other_farm(case.source, key, other, *around))
+    with blame(place):
+        whole = functools.reduce(Farm.joined, farms)
+        check_distinct(np.asarray(whole.x), np.asarray(whole.y))
+        turbines = Units(whole.rated_power_mw, offshore.mttf_h, offshore.mttr_h, calendar.hours)
+
+    wind = {"wind_speed": inflow.speed, "wind_direction": inflow.direction}
+    step = (float(np.ravel(case.climate.hours)[0]) * HOUR).round("s")
+    series = Series(pd.DataFrame(wind, case.times, dtype=float), step, case.spec.wind.source.file)
+    frame = hourly(series, calendar.years[0][0])
+    speed, direction = frame.to_numpy().T
+    history = History(speed, direction, hour_of_year(frame.index))
+    years = _wind_years(offshore, series, history, calendar)
+    air = inflow.with_cases(inflow.speed[0], inflow.direction[0], inflow.ti.mean())
+    solved = (whole,) if offshore.wakes_between_farms else tuple(farms)
+    return Fleet(case.model, solved, air, years, turbines), history
+
+
+def _wind_years(keys: Offshore, series: Series, history: History, calendar: Calendar) -> WindYears:
+    if keys.wind_years == "recorded":
+        return Recorded(*(as_floats(values) for values in calendar.years_of(series)))
+    if (hours := np.isfinite(history.speed).sum()) < min(SEASONAL_HOURS, calendar.hours):
+        warn(f"{series.file}: its {hours:,} h of wind stand for all seasons.")
+    if hours < 14 * 24:
+        raise InputError(
+            f"{series.file}: wind years need two weeks of wind or more, not {hours} h."
+        )
+    with blame(str(series.file)):
+        if keys.wind_years == "resampled":
+            return Resampled(history, calendar.hour_of_year, keys.block_days)
+        return Fitted(history, calendar.hour_of_year, keys.varma_order)

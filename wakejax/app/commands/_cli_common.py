@@ -1,0 +1,99 @@
+"""The flags that commands share, and how every command starts and ends."""
+
+import contextlib
+import json
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from wakejax._errors import InputError, InputWarning
+
+if TYPE_CHECKING:
+    from wakejax.app.reports._figures import Figures
+
+_HARDWARE = "Precision, devices and hosts"
+
+CaseName = Annotated[
+    str, Argument(metavar="CASE", help="A case file, a windIO system or a built-in example.")
+]
+Settings = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY.PATH=VALUE", help="Change a key of the case. Repeatable."),
+]
+Seed = Annotated[int, Option(min=0, max=2**31 - 1, help="Seed of every random draw.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object in place of the table.")]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace files that already exist.")]
+Objective = Annotated[
+    str | None,
+    Option(
+        metavar="NAME", help="aep, day-ahead, revenue, lcoe, npv or cvar. Default: by the case."
+    ),
+]
+Steer = Annotated[bool, Option("--steer", help="Yaw for the most power in every wind case.")]
+Float64 = Annotated[
+    bool, Option("--float64", help="Compute in double precision.", rich_help_panel=_HARDWARE)
+]
+CpuDevices = Annotated[
+    int | None,
+    Option(min=1, max=256, help="Default: one a core, up to 8.", rich_help_panel=_HARDWARE),
+]
+Coordinator = Annotated[
+    str | None,
+    Option(metavar="HOST:PORT", help="Process 0, in a run over hosts.", rich_help_panel=_HARDWARE),
+]
+Processes = Annotated[
+    int | None, Option(min=1, help="How many processes join.", rich_help_panel=_HARDWARE)
+]
+ProcessId = Annotated[
+    int | None, Option(min=0, help="This one's number, from 0.", rich_help_panel=_HARDWARE)
+]
+
+
+@contextlib.contextmanager
+def messages() -> Iterator[list[str]]:
+    """Show warnings about the input and collect them; end on bad input with status 2."""
+    from wakejax.app.commands._terminal import notify
+
+    notes: list[str] = []
+    show_other = warnings.showwarning
+
+    def collect(message: Warning | str, category: type[Warning], *rest: Any) -> None:
+        if category is not InputWarning:
+            show_other(message, category, *rest)
+        elif str(message) not in notes:
+            notes.append(str(message))
+            notify(str(message), "Warning", "yellow")
+
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = collect  # type: ignore[assignment]
+        try:
+            yield notes
+        except InputError as error:
+            notify(str(error), "Error", "red")
+            raise typer.Exit(2) from None
+
+
+@contextlib.contextmanager
+def session(*flags: Any, **named_flags: Any) -> Iterator[list[str]]:
+    from wakejax.app.commands._runtime import Hardware, running_on
+
+    with messages() as notes, running_on(Hardware(*flags, **named_flags)):
+        yield notes
+
+
+def show(
+    summary: dict[str, Any], as_json: bool, title: str, figures: "Figures", out: Path | None = None
+) -> None:
+    from wakejax.app.commands._runtime import is_first_host
+    from wakejax.app.commands._terminal import print_figures
+
+    if not is_first_host():
+        return
+    if as_json:
+        typer.echo(json.dumps(summary, indent=2))
+    else:
+        print_figures(title, figures, "" if out is None else f"The results are in {out}")

@@ -1,0 +1,124 @@
+"""The farms that `wakejax surrogate` trains and scores on."""
+
+import dataclasses
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+import surrogates
+from wakejax._errors import InputError, warn
+from wakejax.app.cases._case import Case, load_case
+from wakejax.app.cases._file import blame, section_from_flag
+from wakejax.app.cases._plant import build_farm, in_plane
+from wakejax.app.cases._wind import air_settings
+from wakejax.app.schema._case import Wake
+from wakejax.app.schema._fields import File
+from wakejax.app.studies._teacher import teacher_behind
+from wakejax.io._table_file import TableFile
+from wakejax.io._turbine_speeds import read_turbine_speeds
+from wakejax.wind._inflow import Inflow
+
+
+@dataclasses.dataclass(frozen=True)
+class Lessons:
+    """A table's speeds for a case's turbines; or a teacher's, on cases or on generated farms."""
+
+    cases: Sequence[Case]
+    table: File | None
+    teacher: Wake | None
+    """None for each case's own wake model."""
+    farms: int
+    wind_cases: int
+    outage: float
+    seed: int
+
+    @classmethod
+    def from_flags(
+        cls,
+        cases: Sequence[str],
+        settings: Sequence[str],
+        table: str | None,
+        teacher: str | None,
+        surrogate: surrogates.Surrogate | None,
+        **amounts: Any,
+    ) -> "Lessons":
+        if table is not None and (len(cases) != 1 or teacher is not None):
+            raise InputError(
+                "--table is the teacher, and needs one CASE for the turbine types and the shear. "
+                "Give one CASE, and no --teacher."
+            )
+        if settings and not cases:
+            raise InputError("--set needs a CASE. Try --teacher '{preset: jensen, k: 0.05}'.")
+        chosen = None if teacher is None else section_from_flag(Wake, "--teacher", teacher)
+        if chosen is None and not cases:
+            chosen = Wake() if surrogate is None else teacher_behind(surrogate)
+        file = None if table is None else section_from_flag(File, "--table", table)
+        return cls([load_case(case, settings) for case in cases], file, chosen, **amounts)
+
+    @property
+    def label(self) -> str:
+        if self.table is not None:
+            return f"table {self.table.file.name}"
+        teachers = [self.teacher_of(case) for case in self.cases] or [self.teacher_of(None)]
+        return ", ".join(dict.fromkeys(teacher.label() for teacher in teachers))
+
+    @property
+    def count(self) -> int:
+        """About how many records there are."""
+        return len(self.cases) or self.farms
+
+    def teacher_of(self, case: Case | None) -> Wake:
+        if self.teacher is not None or case is None:
+            return self.teacher or Wake()
+        is_pupil = isinstance(case.model, surrogates.Surrogate)
+        return teacher_behind(case.model) if is_pupil else case.spec.wake
+
+    def records(self) -> Iterable[surrogates.Record]:
+        if self.table is not None:
+            return _from_table(self.table.table(), self.cases[0])
+        if not self.cases:
+            teacher = self.teacher_of(None).model()
+            return surrogates.generated_records(teacher, self.farms, seed=self.seed)
+        rng = np.random.default_rng(self.seed)
+        return (self._from_case(case, rng) for case in self.cases)
+
+    def _from_case(self, case: Case, rng: np.random.Generator) -> surrogates.Record:
+        hours = np.asarray(case.climate.hours, np.float64).ravel()
+        chosen = np.arange(len(hours))
+        if case.times is None:
+            chosen = rng.choice(len(hours), self.wind_cases, p=hours / hours.sum())
+        elif len(hours) > self.wind_cases:
+            chosen = np.sort(rng.choice(len(hours), self.wind_cases, replace=False))
+        running = rng.random((len(chosen), case.farm.size)) >= self.outage
+        inflow = case.climate.inflow.select(chosen)
+        return surrogates.Record.taught_by(
+            self.teacher_of(case).model(), case.farm, inflow, running
+        )
+
+
+def _from_table(table: TableFile, case: Case) -> list[surrogates.Record]:
+    records = []
+    for positions, wind, running, speed in read_turbine_speeds(table, case.positions):
+        with blame(str(table.file)):
+            if positions is not case.positions:
+                positions = in_plane(positions._replace(crs=table.crs), case.frame, case.types)
+            farm = build_farm(case.types, positions, case.origin, case.farm.neighbours)
+            air = air_settings(case.spec.wind, wind)
+            inflow = Inflow(wind["wind_speed"], wind["wind_direction"], **air).flat()
+        records.append(surrogates.Record(farm, inflow, running, speed).with_neighbours())
+        _check_free_wind(table, records[-1])
+    return records
+
+
+def _check_free_wind(table: TableFile, record: surrogates.Record) -> None:
+    """The fastest turbine of a case is unwaked, so it should see the free wind."""
+    shear = np.asarray(record.inflow.shear_factor(record.farm.hub_height))
+    free = np.outer(record.inflow.speed, shear)
+    shares = np.where(record.known & (free > 3), record.speed / np.maximum(free, 3), 0).max(axis=1)
+    if shares.any() and abs((typical := np.median(shares[shares > 0])) - 1) > 0.02:
+        warn(
+            f"{table.file}: the fastest turbine typically sees {typical:.0%} of the free wind, but "
+            "the surrogate gives it 100 %. Check that the case's wind.height and wind.shear "
+            "describe the table's wind_speed."
+        )

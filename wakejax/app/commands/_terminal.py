@@ -1,0 +1,72 @@
+"""What a person at the terminal sees. Results go to standard output, all else to standard error."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+
+from rich import box, progress
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from wakejax.app.reports._figures import Figures
+
+_LOG_EVERY = 0.1
+
+
+def _console(stderr: bool) -> Console:
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+
+
+def notify(message: str, label: str = "", colour: str = "") -> None:
+    text = Text.assemble((f"{label}: " if label else "", f"bold {colour}"), message)
+    _console(stderr=True).print(text, soft_wrap=True)
+
+
+def print_figures(title: str, figures: Figures, footer: str = "") -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_header=any(figures.headings))
+    for index, heading in enumerate(figures.headings):
+        table.add_column(heading, justify="right" if index else "left")
+    for row in figures.rows:
+        table.add_row(*row)
+    console = _console(stderr=False)
+    console.print(Text(title, "bold"), soft_wrap=True)
+    console.print(table)
+    if footer:
+        console.print(footer, soft_wrap=True)
+
+
+def print_facts(title: str, facts: dict[str, list[str]]) -> None:
+    console = _console(stderr=False)
+    console.print(Text(title, "bold"), soft_wrap=True)
+    for heading, lines in facts.items():
+        console.print(Text(f"\n{heading}", "bold"), *lines, sep="\n  ", soft_wrap=True)
+
+
+@contextlib.contextmanager
+def progress_bar(title: str) -> Iterator[Callable[..., None]]:
+    """Gives a function of the share done and a remark. A log file gets a line for each tenth."""
+    console = _console(stderr=True)
+    bar = progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeRemainingColumn(),
+        progress.TextColumn("{task.fields[remark]}", markup=False),
+        console=console,
+        speed_estimate_period=300,
+        transient=True,
+        disable=not console.is_terminal,
+    )
+    task = bar.add_task(title, total=None, remark="compiling")
+    logged = 0.0
+
+    def show(done: float, remark: str = "") -> None:
+        nonlocal logged
+        bar.update(task, total=1, completed=done, remark=f"left, {remark}".rstrip(", "))
+        if not console.is_terminal and done >= logged + _LOG_EVERY - 1e-6:
+            logged, left = done, bar.tasks[0].time_remaining
+            parts = (f"{title}: {done:.0%}", remark, f"{left:.0f} s left" if left else "")
+            notify(", ".join(filter(None, parts)))
+
+    with bar if console.is_terminal else contextlib.nullcontext():
+        yield show

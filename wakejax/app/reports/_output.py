@@ -1,0 +1,46 @@
+"""The files of a result."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from wakejax.app.cases._case import Case
+from wakejax.app.reports._layout import render_report
+from wakejax.io._files import atomically, write_text
+from wakejax.io._results import RESULT_FORMAT, write_geojson, write_json, write_layout
+from wakejax.io._windio_output import farm_keys, resource_of, site_keys, write_windio
+from wakejax.io._windio_wake import analysis_of
+
+RECORD_FILES = ["summary.json", "result.nc", "report.html"]
+RESULT_FILES = ["layout.csv", "layout.geojson", *RECORD_FILES]
+
+
+def write_results(folder: Path, case: Case, summary: dict[str, Any], dataset: xr.Dataset) -> None:
+    """The layout goes first: it is the one that took long to find."""
+    write_layout(folder / "layout.csv", case.positions, case.frame)
+    write_geojson(folder / "layout.geojson", case.positions, case.frame)
+    write_record(folder, summary, dataset, lambda: render_report(case, summary, dataset))
+
+
+def write_record(
+    folder: Path, summary: dict[str, Any], dataset: xr.Dataset, render: Callable[[], str]
+) -> None:
+    """The figures are safe on disk before the report is drawn."""
+    write_json(folder / "summary.json", {"format": RESULT_FORMAT} | summary)
+    with atomically(folder / "result.nc") as draft:
+        dataset.to_netcdf(draft, engine="h5netcdf")
+    write_text(folder / "report.html", render())
+
+
+def write_system(folder: Path, case: Case) -> None:
+    assert case.constraints is not None
+    write_windio(
+        folder,
+        farm_keys(case.name, case.positions, case.types, case.frame.plane),
+        site_keys(case.constraints.boundary, case.origin, case.frame.plane),
+        resource_of(case.climate, case.times, np.asarray(case.farm.hub_height, float)),
+        analysis_of(case.wake_model),
+    )

@@ -1,0 +1,1 @@
+"""The keys of a case file, and the values that each takes."""

@@ -1,0 +1,235 @@
+"""The keys of a case file, format 1."""
+
+import json
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    PositiveInt,
+    model_validator,
+)
+
+from wakejax.app.schema._adequacy import Adequacy
+from wakejax.app.schema._fields import (
+    Boundary,
+    CasePath,
+    Crs,
+    Distance,
+    File,
+    Layout,
+    NumberOrFile,
+    Section,
+    Shorthand,
+    Spacing,
+    exactly_one,
+    given,
+)
+from wakejax.app.schema._operation import Schedule, Steering
+from wakejax.app.schema._turbines import AirDensity, OtherFarm, Turbines
+from wakejax.economics._trading import EVALUATION_SAMPLES
+from wakejax.physics._flow_model import FlowModel
+from wakejax.physics._presets import DEFAULT_PRESET, wake_model
+
+CASE_FORMAT = 1
+WIND_SOURCES = ("series", "rose", "weibull", "resource")
+
+
+class Farm(Turbines):
+    layout: Layout | None = None
+    count: PositiveInt | None = None
+    fixed: list[str] = []
+
+    @model_validator(mode="after")
+    def _some_turbines(self) -> Self:
+        if self.layout is None and self.count is None:
+            raise ValueError("give a layout, or a count of turbines")
+        return self
+
+
+class Exclusion(Section):
+    area: Boundary | None = None
+    line: Layout | None = None
+    points: Layout | None = None
+    setback: Distance = "0 m"
+
+    @model_validator(mode="after")
+    def _one_shape(self) -> Self:
+        exactly_one(self, "area", "line", "points")
+        return self
+
+
+def _one_point(value: Any) -> Any:
+    if isinstance(value, dict) and isinstance(value.get("x"), int | float):
+        return value | {axis: [value[axis]] for axis in "xy" if axis in value}
+    return value
+
+
+Shore = Annotated[Layout, BeforeValidator(_one_point)]
+
+
+class Site(Section):
+    boundary: Boundary | None = None
+    min_spacing: Spacing = "2D"
+    setback: Distance = "0 m"
+    exclusions: list[Exclusion] = []
+    depth: NumberOrFile | None = None
+    max_depth: PositiveFloat | None = None
+    shore: Shore | None = None
+
+
+class Wind(Section):
+    series: File | None = None
+    rose: File | None = None
+    weibull: File | None = None
+    resource: File | None = None
+    height: PositiveFloat | None = None
+    shear: float | None = None
+    roughness: PositiveFloat | None = None
+    speed_up: File | None = None
+    ti: float | None = None
+    air_density: AirDensity | None = None
+    direction_step: PositiveFloat | None = None
+    max_gap_hours: NonNegativeFloat = 3.0
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        exactly_one(self, *WIND_SOURCES)
+        return self
+
+    @property
+    def source(self) -> File:
+        return next(iter(given(self, *WIND_SOURCES).values()))
+
+
+class Wake(Shorthand):
+    """`preset`, and any of that model's settings."""
+
+    model_config = ConfigDict(extra="allow")
+    preset: str = DEFAULT_PRESET
+    weights: CasePath | None = None
+
+    def model(self) -> FlowModel:
+        return wake_model(self.preset, **given(self, "weights"), **self.model_extra or {})
+
+    def label(self) -> str:
+        """The section as one line of YAML."""
+        changes = self.model_extra or {}
+        return json.dumps({"preset": self.preset} | changes) if changes else self.preset
+
+
+class PriceFiles(Section):
+    day_ahead_price: File | None = None
+    imbalance_price: File | None = None
+    reserve_capacity_price: File | None = None
+    reserve_activation_price: File | None = None
+    reserve_activation: File | None = None
+
+
+PRICE_KEYS = tuple(PriceFiles.model_fields)
+
+
+class Market(PriceFiles):
+    series: File | None = None
+    max_reserve_mw: NonNegativeFloat | None = None
+    activation_penalty: NonNegativeFloat | None = None
+    capacity_penalty: NonNegativeFloat | None = None
+    bid_step_mw: PositiveFloat | None = None
+    imbalance_floor: bool | None = None
+    errors: dict[str, float] = {}
+    samples: Annotated[int, Field(ge=1, le=100_000)] = EVALUATION_SAMPLES
+    max_gap_hours: NonNegativeFloat = 3.0
+
+
+class Foundation(Section):
+    depth: list[float]
+    cost: list[float]
+
+
+class Costs(Section):
+    turbine_per_kw: float | None = None
+    balance_of_plant_per_kw: float | None = None
+    soft_per_kw: float | None = None
+    maintenance_per_kw_year: float | None = None
+    array_cable_per_km: float | None = None
+    export_cable_per_km: float | None = None
+    fixed: float | None = None
+    foundation: Foundation | None = None
+    discount_rate: float | None = None
+    lifetime_years: int | None = None
+
+
+class Sweep(Section):
+    price: Annotated[list[float], Field(max_length=20)] = []
+    risk_aversion: Annotated[list[Annotated[float, Field(ge=0, le=1)]], Field(max_length=101)] = []
+
+
+class Contract(Section):
+    spot: File | None = None
+    price: float
+    max_mw: float | None = None
+    risk_aversion: float | None = None
+    alpha: float | None = None
+    period: Literal["year", "month", "week", "resampled"] = "year"
+    years: Annotated[int, Field(ge=1, le=5000)] = 200
+    block_days: Annotated[int, Field(ge=1, le=365)] = 14
+    seed: Annotated[int, Field(ge=0)] = 0
+    sweep: Sweep = Sweep()
+    max_gap_hours: NonNegativeFloat = 3.0
+
+
+class Optimize(Section):
+    start: Literal["layout", "random"] = "layout"
+    steps: PositiveInt | None = None
+    batch: Annotated[int, Field(ge=1, le=20_000)] | None = None
+    batch_samples: Annotated[int, Field(ge=1, le=500)] | None = None
+    first_step: PositiveFloat | None = None
+    last_step: PositiveFloat | None = None
+    penalty_weight: PositiveFloat | None = None
+    cases: Annotated[int, Field(ge=1, le=100_000)] | None = None
+    widening: float | None = None
+    solver: str | None = None
+    ensemble: PositiveInt | None = None
+    growing_penalty: bool | None = None
+    boundary_turbines: bool | None = None
+    grids: PositiveInt | None = None
+
+
+class HeldOut(PriceFiles):
+    wind: File
+    market: File | None = None
+
+
+def _known_format(version: int) -> int:
+    if version > CASE_FORMAT:
+        raise ValueError(f"{version} is newer than this release reads. Upgrade wakejax")
+    return version
+
+
+class SystemFile(Section):
+    """A power system alone needs no farm."""
+
+    format: Annotated[PositiveInt, AfterValidator(_known_format)] = CASE_FORMAT
+    name: str | None = None
+    adequacy: Adequacy | None = None
+
+
+class CaseFile(SystemFile):
+    windio: list[CasePath] = []
+    crs: Crs | None = None
+    farm: Farm
+    neighbours: list[OtherFarm] = []
+    site: Site = Site()
+    wind: Wind
+    wake: Wake = Wake()
+    market: Market | None = None
+    costs: Costs | None = None
+    contract: Contract | None = None
+    held_out: HeldOut | None = None
+    optimize: Optimize = Optimize()
+    steering: Steering = Steering()
+    schedule: Schedule | None = None

@@ -1,0 +1,110 @@
+"""The keys that describe turbines, and farms beside the case's own."""
+
+import re
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    Tag,
+    model_validator,
+)
+
+from wakejax._errors import suggest
+from wakejax.app.schema._fields import CasePath, File, Layout, Section, exactly_one, form
+from wakejax.io._turbines import REFERENCE_TURBINES
+
+AirDensity = Annotated[float, Field(ge=0.5, le=2)]
+
+
+class TurbineDetails(Section):
+    air_density: AirDensity | None = None
+    yaw_loss_exponent: float | None = None
+    tip_speed_ratio: float | None = None
+
+
+class TurbineSize(TurbineDetails):
+    diameter: PositiveFloat
+    hub_height: PositiveFloat
+
+
+class CurveTurbine(TurbineSize):
+    curve: File
+
+
+class ListedTurbine(TurbineSize):
+    wind_speed: list[float]
+    power_mw: list[float]
+    ct: list[float]
+
+
+class RatedTurbine(TurbineSize):
+    rated_power_mw: PositiveFloat
+    cut_in: NonNegativeFloat
+    rated_speed: PositiveFloat
+    cut_out: PositiveFloat
+    ct: NonNegativeFloat
+
+
+class TurbineChanges(TurbineDetails):
+    diameter: PositiveFloat | None = None
+    hub_height: PositiveFloat | None = None
+
+
+class TurbineFile(TurbineChanges):
+    file: CasePath
+    type: str | None = None
+
+
+def _reference_name(name: str) -> str:
+    for known in REFERENCE_TURBINES:
+        if re.sub(r"[\W_]", "", name.lower()) == re.sub(r"\W", "", known):
+            return known
+    raise ValueError(f"there is no turbine '{name}'. {suggest(name, REFERENCE_TURBINES)}")
+
+
+class ReferenceTurbine(TurbineChanges):
+    name: Annotated[str, AfterValidator(_reference_name)]
+
+
+def turbine_keys(value: Any) -> Any:
+    """A plain value is a file if it ends like one, or else a reference turbine's name."""
+    if not isinstance(value, str):
+        return value
+    return {"file" if re.search(r"\.[A-Za-z]+$", value) else "name": value}
+
+
+Turbine = Annotated[
+    Annotated[CurveTurbine, Tag("<curve>")]
+    | Annotated[ListedTurbine, Tag("<listed>")]
+    | Annotated[RatedTurbine, Tag("<rated>")]
+    | Annotated[TurbineFile, Tag("<file>")]
+    | Annotated[ReferenceTurbine, Tag("<name>")],
+    form(
+        "curve",
+        curve="curve",
+        wind_speed="listed",
+        rated_power_mw="rated",
+        cut_in="rated",
+        file="file",
+        name="name",
+    ),
+    BeforeValidator(turbine_keys),
+]
+
+
+class Turbines(Section):
+    turbine: Turbine | None = None
+    turbines: dict[str, Turbine] | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        exactly_one(self, "turbine", "turbines")
+        return self
+
+
+class OtherFarm(Turbines):
+    layout: Layout

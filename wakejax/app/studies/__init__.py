@@ -1,0 +1,1 @@
+"""What is worked out for a case, as a summary and a labelled dataset."""

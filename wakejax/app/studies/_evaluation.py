@@ -1,0 +1,155 @@
+"""Scoring one layout of a case: a summary for JSON, and the detail as a labelled dataset."""
+
+import dataclasses
+from typing import Any, NamedTuple
+
+import equinox as eqx
+import jax
+import numpy as np
+import xarray as xr
+from jaxtyping import Array
+from scipy.spatial import KDTree
+
+from optim._constraints import TOLERANCE
+from wakejax._batching import to_numpy
+from wakejax.app.cases._case import Case
+from wakejax.app.cases._plant import positions_of
+from wakejax.app.studies._appraisal import contract_figures, cost_figures
+from wakejax.app.studies._dataset import record, site_dataset, wind_dataset
+from wakejax.app.studies._teacher import teacher_behind
+from wakejax.economics._bidding import MODES
+from wakejax.economics._settlement import Settlement
+from wakejax.economics._trading import Outcome, trade
+from wakejax.physics._flow_model import FlowModel, NoWakes
+from wakejax.physics._simulate import simulate
+from wakejax.plant._farm import Farm
+from wakejax.wind._inflow import Inflow
+
+# Turbines times cases that come back to the host at once.
+SLICE = 4_000_000
+_SCORES = ("aep_gwh", "energy_gwh", "wake_loss", "revenue", "lcoe", "npv", "contract")
+
+
+class Evaluation(NamedTuple):
+    summary: dict[str, Any]
+    dataset: xr.Dataset
+
+
+def evaluate(case: Case, seed: int = 0) -> Evaluation:
+    """The `summary` that `wakejax evaluate --json` prints, and the `dataset` of its `result.nc`.
+
+    A surrogate's scores always come with a wake model's, as an optimiser exploits its errors.
+    """
+    case.model.check_range(case.farm.with_neighbours(), case.climate.inflow)
+    evaluation = _evaluate(case, seed)
+    if hasattr(case.model, "teacher"):
+        teacher = teacher_behind(case.model)
+        scores = _evaluate(dataclasses.replace(case, model=teacher.model()), seed).summary
+        kept = {key: scores[key] for key in _SCORES if key in scores}
+        evaluation.summary["kernel"] = {"wake": teacher.preset} | kept
+    return evaluation
+
+
+def about(case: Case) -> dict[str, Any]:
+    capacity = round(float(case.farm.capacity_mw), 4)
+    return {"name": case.name, "turbines": case.farm.size, "capacity_mw": capacity}
+
+
+def _evaluate(case: Case, seed: int) -> Evaluation:
+    per_year = float(case.climate.per_year)
+    power, energy = production(case.model, case)
+    free_power, free_energy = production(NoWakes(), case)
+    summary = about(case) | {
+        "hours": float(case.climate.period_hours),
+        "aep_gwh": energy.sum() * per_year / 1000,
+        "energy_gwh": energy.sum() / 1000,
+        "wake_loss": 1 - energy.sum() / free_energy.sum() if free_energy.sum() > 0 else 0.0,
+        **feasibility(case),
+    }
+
+    wind = wind_dataset(case)
+    dataset = site_dataset(case).assign(
+        aep=("turbine", energy * per_year / 1000, {"units": "GWh"}),
+        aep_without_wakes=("turbine", free_energy * per_year / 1000, {"units": "GWh"}),
+        power=(wind.duration.dims, power, {"units": "MW"}),
+        power_without_wakes=(wind.duration.dims, free_power, {"units": "MW"}),
+    )
+    dataset = dataset.assign(wind).assign_attrs(record(case, seed))
+    if case.market is not None and case.spec.market is not None:
+        samples = case.spec.market.samples
+        traded = trade(case.model, case.farm, case.climate, case.market, samples=samples, seed=seed)
+        outcomes = jax.tree.map(np.float64, to_numpy([traded[mode] for mode in MODES]))
+        summary["revenue"] = {m: _revenue(o) for m, o in zip(MODES, outcomes, strict=True)}
+        dataset = dataset.assign_coords(mode=list(MODES)).assign(_bids(outcomes))
+    additions = [] if case.costs is None else [cost_figures(case, case.costs, summary)]
+    additions += [] if case.contract is None else [contract_figures(case, case.contract, power)]
+    for figures, arrays in additions:
+        summary, dataset = summary | figures, dataset.assign(arrays)
+    return Evaluation(summary, dataset)
+
+
+@eqx.filter_jit
+def _turbine_power(model: FlowModel, farm: Farm, inflow: Inflow) -> Array:
+    return simulate(model, farm, inflow).power_mw
+
+
+def production(model: FlowModel, case: Case) -> tuple[np.ndarray, np.ndarray]:
+    """The farm's power in each case, and each turbine's energy in MWh, summed in float64."""
+    inflow, hours = case.climate.inflow, np.asarray(case.climate.hours, np.float64)
+    columns = np.broadcast_arrays(
+        *map(np.asarray, (inflow.speed, inflow.direction, inflow.ti)), hours
+    )
+    speed, direction, ti, _ = columns
+    if hours.ndim > 1:
+        direction = direction[..., :1]
+    slices = -(-hours.size * case.farm.size // SLICE)
+    length = -(-len(hours) // slices)
+    farm_power, energy = [], np.zeros(case.farm.size)
+    for start in range(0, len(hours), length):
+        # Slices of one length share one compilation.
+        rows = np.minimum(np.arange(start, start + length), len(hours) - 1)
+        part = inflow.with_cases(speed[rows], direction[rows], ti[rows])
+        power = to_numpy(_turbine_power(model, case.farm, part))[: len(hours) - start]
+        power = power.reshape(-1, case.farm.size).astype(np.float64)
+        farm_power.append(power.sum(axis=1))
+        energy += hours[start : start + length].ravel() @ power
+    return np.concatenate(farm_power), energy
+
+
+def feasibility(case: Case) -> dict[str, Any]:
+    """Fixed turbines are facts, so only the others can break a rule."""
+    movable, spacing, outside = case.layout[~case.fixed], np.inf, 0.0
+    if len(movable):
+        everyone = np.vstack([case.layout, positions_of(case.farm.neighbours)])
+        spacing = float(KDTree(everyone).query(movable, k=2)[0][:, 1].min())
+    if len(movable) and case.constraints is not None:
+        outside = max(0.0, -case.constraints.boundary.locate(movable)[0].min())
+    return {
+        "feasible": bool(max(outside, case.min_spacing - spacing) <= TOLERANCE),
+        "least_spacing_m": spacing if np.isfinite(spacing) else None,
+        "outside_boundary_m": outside,
+    }
+
+
+def _revenue(outcome: Outcome) -> dict[str, Any]:
+    def totals(settlement: Settlement) -> dict[str, Any]:
+        breakdown = {name: values.sum() for name, values in settlement._asdict().items()}
+        supplied = breakdown.pop("supplied_mwh") / 1000
+        return {"net": settlement.net.sum(), "supplied_gwh": supplied, "breakdown": breakdown}
+
+    error = {"standard_error": float(outcome.standard_error)}
+    return totals(outcome.expected) | error | {"realised": totals(outcome.realised)}
+
+
+def _bids(outcomes: list[Outcome]) -> dict[str, Any]:
+    series = {
+        "day_ahead_bid": ("MW", [o.bid.total_mw - o.bid.reserve_mw for o in outcomes]),
+        "reserve_bid": ("MW", [o.bid.reserve_mw for o in outcomes]),
+        "expected_revenue": ("currency", [o.expected.net for o in outcomes]),
+        "realised_revenue": ("currency", [o.realised.net for o in outcomes]),
+        "supplied_energy": ("MWh", [o.expected.supplied_mwh for o in outcomes]),
+    }
+    return {
+        name: (("mode", "time"), np.stack(values), {"units": unit})
+        for name, (unit, values) in series.items()
+    }

@@ -1,0 +1,58 @@
+"""Whether a layout's gain survives other wind than that for which it was optimised."""
+
+import dataclasses
+from typing import Any
+
+import equinox as eqx
+import numpy as np
+
+from wakejax.app.cases._case import Case
+from wakejax.app.studies._evaluation import evaluate, production
+from wakejax.app.studies._goals import GOALS, relative_gain
+
+TURN = 5.0  # degrees
+_FINE = 1.5  # degrees
+
+
+def check_gain(before: Case, after: Case, goal: str, seed: int) -> dict[str, Any]:
+    """Gains in energy with the wind turned and refined, and in the goal on the held-out period."""
+
+    def energy_gain(turns: np.ndarray, weights: np.ndarray) -> float:
+        energies = (np.dot(weights, [_energy(case, t) for t in turns]) for case in (before, after))
+        return relative_gain(*energies)
+
+    checks = {"turned": energy_gain(np.array([-TURN, TURN]), np.ones(2))}
+    if (width := _bin_width(before)) > _FINE:
+        # Spreading each direction over a triangle interpolates the rose linearly.
+        steps = min(round(width), 45)
+        shares = np.arange(1 - steps, steps) / steps
+        checks["refined"] = energy_gain(width * shares, 1 - np.abs(shares))
+    if before.held_out is not None:
+        unseen = (dataclasses.replace(c, **before.held_out._asdict()) for c in (before, after))
+        scores = (GOALS[goal].read(evaluate(case, seed).summary) for case in unseen)
+        checks["held_out"] = relative_gain(*scores)
+    return checks
+
+
+def is_fragile(summary: dict[str, Any]) -> bool:
+    """Whether any check keeps less than half of the gain that it is a check of."""
+    in_energy = relative_gain(summary["initial"]["aep_gwh"], summary["final"]["aep_gwh"])
+    return any(
+        kept < gain / 2
+        for name, kept in summary["gain_checks"].items()
+        if (gain := summary["gain"] if name == "held_out" else in_energy) > 0
+    )
+
+
+def _energy(case: Case, turn: float) -> float:
+    direction = np.asarray(case.climate.inflow.direction)
+    turned = direction + direction.dtype.type(turn)
+    climate = eqx.tree_at(lambda climate: climate.inflow.direction, case.climate, turned)
+    return production(case.model, dataclasses.replace(case, climate=climate))[1].sum()
+
+
+def _bin_width(case: Case) -> float:
+    """The usual gap between directions, if the wind is binned; a lone direction has none."""
+    directions = np.unique(np.asarray(case.climate.inflow.direction) % 360)
+    is_binned = case.times is None or len(directions) < len(case.times) / 4
+    return float(np.median(np.diff(directions))) if is_binned and len(directions) > 1 else 0.0

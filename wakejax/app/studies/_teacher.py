@@ -1,0 +1,18 @@
+"""The wake model that stands behind a surrogate."""
+
+import contextlib
+
+from wakejax._errors import InputError
+from wakejax.app.cases._file import section_from_flag
+from wakejax.app.schema._case import Wake
+from wakejax.physics._flow_model import FlowModel
+from wakejax.physics._presets import PRESETS
+
+
+def teacher_behind(surrogate: FlowModel) -> Wake:
+    """The one that taught it, with its settings, or the default if a table did."""
+    with contextlib.suppress(InputError):
+        taught_by = section_from_flag(Wake, "teacher", getattr(surrogate, "teacher", ""))
+        if taught_by.preset in PRESETS:
+            return taught_by
+    return Wake()
