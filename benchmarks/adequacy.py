@@ -8,7 +8,8 @@ import pandas as pd
 
 from benchmarks.belgium import SECOND_ZONE_MW, write_case
 from benchmarks.inputs import REFERENCE
-from benchmarks.isolation import as_the_commands_run, cold_command, print_row, run_parts
+from benchmarks.isolation import as_the_commands_run, cold_command
+from benchmarks.parts import print_row, run_parts
 from benchmarks.reliability import BOUNDS, convolved, wind_gaps
 
 HEADINGS = (
@@ -122,4 +123,5 @@ def _estimate(run, key, form, scale=1):
 
 
 if __name__ == "__main__":
-    run_parts("adequacy", __doc__, [rts, wind, speed, densities, variants, table])
+    parts = [rts, wind, speed, densities, variants, table]
+    run_parts("adequacy", __doc__, parts, needing_data=parts)

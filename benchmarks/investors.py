@@ -10,7 +10,8 @@ import time
 import numpy as np
 
 from benchmarks.inputs import REFERENCE
-from benchmarks.isolation import as_the_commands_run, best_time, print_row, run_parts
+from benchmarks.isolation import as_the_commands_run, best_time
+from benchmarks.parts import print_row, run_parts
 
 BORSSELE, NORTHWIND = (
     REFERENCE / f"cases/{n}.yaml" for n in ("borssele-lcoe", "northwind-contract")
@@ -175,4 +176,5 @@ def contracts():
 
 
 if __name__ == "__main__":
-    run_parts("investors", __doc__, [steps, borssele, island, contracts])
+    parts = [steps, borssele, island, contracts]
+    run_parts("investors", __doc__, parts, needing_data=[steps, borssele, contracts])

@@ -1,21 +1,16 @@
 """Running a measurement in a fresh process, so that nothing is warm and its memory is its own."""
 
-import argparse
 import contextlib
 import importlib
 import json
 import os
 import pickle
-import platform
 import subprocess
 import sys
 import tempfile
 import time
 import warnings
-from importlib import metadata
 from pathlib import Path
-
-OUT = Path(__file__).parent / "out"
 
 
 def watch(arguments, **environment):
@@ -25,7 +20,6 @@ def watch(arguments, **environment):
     with tempfile.TemporaryFile("w+") as output:
         began, peak = time.perf_counter(), 0
         process = psutil.Popen(arguments, stdout=output, env=os.environ | environment)
-        family = [process]
         while True:
             with contextlib.suppress(psutil.NoSuchProcess):
                 family = [process, *process.children(recursive=True)]
@@ -40,11 +34,11 @@ def watch(arguments, **environment):
         return output.read(), seconds, peak / 1e6
 
 
-def cold_command(*arguments, cache=None):
-    """A command's summary, with its seconds and peak MB. It starts from `cache`, or none."""
+def cold_command(*arguments):
+    """A command's summary, with its seconds and peak MB. Nothing is compiled beforehand."""
     with tempfile.TemporaryDirectory() as empty:
         command = [sys.executable, "-m", "wakejax.app", *map(str, arguments), "--json"]
-        output, seconds, peak = watch(command, JAX_COMPILATION_CACHE_DIR=str(cache or empty))
+        output, seconds, peak = watch(command, JAX_COMPILATION_CACHE_DIR=empty)
     return json.loads(output) | {"wall_seconds": seconds, "peak_mb": peak}
 
 
@@ -77,34 +71,6 @@ def best_time(call, seconds=2.0, at_least=2):
         call()
         times.append(time.perf_counter() - began)
     return min(times)
-
-
-def run_parts(benchmark, description, functions):
-    """Run the parts named on the command line, or all, and keep each one's figures."""
-    parts = {function.__name__: function for function in functions}
-    parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}")
-    chosen = parser.parse_args().parts or list(parts)
-    if unknown := set(chosen) - set(parts):
-        parser.error(f"there is no part {unknown.pop()}")
-    record = {
-        "machine": f"{platform.machine()}, {os.cpu_count()} cores",
-        "versions": {
-            name: metadata.version(name) for name in ("jax", "py_wake", "topfarm", "floris")
-        },
-    }
-    OUT.mkdir(exist_ok=True)
-    for name in chosen:
-        print(f"\n## {name}", flush=True)
-        figures = json.dumps(record | parts[name](), indent=2, default=float)
-        (OUT / f"{benchmark}-{name}.json").write_text(figures)
-
-
-def print_row(*cells):
-    """One row of a Markdown table."""
-    shown = [f"{c:,.0f}" if isinstance(c, float) and c >= 100 else c for c in cells]
-    print("|", " | ".join(f"{c:.3g}" if isinstance(c, float) else str(c) for c in shown), "|")
-    sys.stdout.flush()
 
 
 if __name__ == "__main__":

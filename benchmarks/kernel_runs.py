@@ -55,13 +55,13 @@ def run_wakejax(work, float64=False, seconds=3.0):
     def power(x, y, inflow):
         return wj.simulate(model, wj.Farm(turbine, x, y), inflow).power_mw.sum(axis=-1)
 
-    total_gradient = jax.grad(lambda *inputs: power(*inputs).sum(), argnums=(0, 1))
+    total_gradient = jax.value_and_grad(lambda *inputs: power(*inputs).sum(), argnums=(0, 1))
     function = jax.jit(total_gradient if work.gradient else power)
     inputs = jax.device_put((x, y, inflow))
     began = time.perf_counter()
     function.lower(*inputs).compile()
     compile_seconds = time.perf_counter() - began
-    answer = np.asarray(function(*inputs))
+    answer = np.asarray(function(*inputs)[1] if work.gradient else function(*inputs))
     return {
         "answer": answer if work.gradient else answer.ravel(),
         "compile_seconds": compile_seconds,

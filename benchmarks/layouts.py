@@ -9,7 +9,8 @@ import warnings
 import numpy as np
 
 from benchmarks.inputs import REFERENCE
-from benchmarks.isolation import isolated, print_row, run_parts
+from benchmarks.isolation import as_the_commands_run, isolated
+from benchmarks.parts import print_row, run_parts
 
 CASE = REFERENCE / "cases/iea37-36.yaml"
 SECONDS, TRIALS = 30, 3
@@ -95,7 +96,6 @@ def methods():
 def nguyen():
     """Layouts for each objective of Nguyen et al. (2025), each scored on all three."""
     import optim
-    from wakejax.app.commands._runtime import Hardware, all_devices, running_on
     from wakejax.app.studies._evaluation import evaluate
     from wakejax.app.studies._goals import GOALS
 
@@ -104,7 +104,7 @@ def nguyen():
         return np.array([goal.read(summary) for summary in summaries for goal in goals.values()])
 
     gains, goals = {}, {name: GOALS[name] for name in ("aep", "day-ahead", "revenue")}
-    with running_on(Hardware()), all_devices():
+    with as_the_commands_run():
         years = [_load(REFERENCE / f"cases/northwind-{year}.yaml") for year in (2023, 2024)]
         case, built = years[0], scores(years[0].layout)
         print_row("Optimised for", *(f"{g} {year}, %" for year in (2023, 2024) for g in goals))
@@ -119,6 +119,4 @@ def nguyen():
 
 
 if __name__ == "__main__":
-    if not REFERENCE.is_dir():
-        raise SystemExit(f"The reference data are not in {REFERENCE}. Set WAKEJAX_REFERENCE.")
-    run_parts("layouts", __doc__, [methods, nguyen])
+    run_parts("layouts", __doc__, [methods, nguyen], needing_data=[methods, nguyen])

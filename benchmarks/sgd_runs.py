@@ -54,9 +54,10 @@ def run_wakejax(steps):
     """From the same layout, with nothing compiled. Imports are not timed."""
     import optim
 
+    data = study()
     began = time.perf_counter()
-    data, objective, constraints = _problem()
-    result = optim.optimize(objective, constraints, data.layout, optim.SGD(steps))
+    objective, constraints = _problem(data)
+    result = optim.optimize(objective, constraints, data.layout, optim.SGD(steps=steps))
     return {"seconds": time.perf_counter() - began, "layout": result.layout}
 
 
@@ -67,7 +68,8 @@ def score(layouts):
     from benchmarks.kernel_runs import assert_agreement
 
     warnings.simplefilter("ignore")
-    data, objective, constraints = _problem()
+    data = study()
+    objective, constraints = _problem(data)
     value = jax.jit(type(objective).value)
     energies = [float(value(objective, layout)) for layout in layouts]
     wind = {"ws": data.speed, "wd": data.direction, "TI": data.ti, "time": True}
@@ -76,12 +78,11 @@ def score(layouts):
     return {"gwh": energies, "violation": [constraints.violation(layout) for layout in layouts]}
 
 
-def _problem():
+def _problem(data):
     import optim
     import wakejax as wj
 
-    data = study()
     farm = wj.Farm(wj.Turbine(*data.curves), *data.layout.T)
     climate = wj.Climate(wj.Inflow(data.speed, data.direction, data.ti))
     constraints = optim.Constraints(wj.Polygons(data.boundary), 2 * data.curves.diameter)
-    return data, optim.AnnualEnergy(wj.wake_model(), farm, climate), constraints
+    return optim.AnnualEnergy(wj.wake_model(), farm, climate), constraints

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.inputs import REFERENCE, generic_curves, jittered_grid, random_wind
-from benchmarks.isolation import as_the_commands_run, best_time, cold_command, print_row, run_parts
+from benchmarks.isolation import as_the_commands_run, best_time, cold_command
+from benchmarks.parts import print_row, run_parts
 from benchmarks.peers import floris_model, floris_power
 
 LONDON = REFERENCE / "data/london-array"
@@ -147,4 +148,5 @@ def schedule():
 
 
 if __name__ == "__main__":
-    run_parts("steering", __doc__, [london, yawed, serial_refine, schedule])
+    parts = [london, yawed, serial_refine, schedule]
+    run_parts("steering", __doc__, parts, needing_data=[london, schedule])

@@ -4,7 +4,6 @@ Wind years here are synthetic, and outages independent from hour to hour.
 """
 
 import json
-import sys
 import tempfile
 import warnings
 from functools import partial
@@ -17,15 +16,17 @@ import pandas as pd
 import surrogates
 import wakejax as wj
 from benchmarks.inputs import REFERENCE, generic_curves, jittered_grid, study
-from benchmarks.isolation import OUT, best_time, print_row, run_parts, watch
+from benchmarks.isolation import best_time, cold_command
+from benchmarks.parts import OUT, print_row, run_parts
 from benchmarks.peers import floris_model
-from surrogates._features import GROUPS, THESIS_GROUPS
+from surrogates._features import GROUPS
 from surrogates._generated import scatter
 from surrogates._scoring import gradient_cosine, score_speeds
 from surrogates._surrogate import compress
 from surrogates._training import rows_of
 from wakejax.wind._synthetic import synthetic_weather
 
+THESIS_GROUPS = ("wind", "rotor", "jensen")
 KERNEL = wj.wake_model()
 OUTAGE = 0.04
 TRAINING_FARMS = ["Alpha Ventus", "Belwind", "Mermaid", "Norther", "Northwind", "Rentel"]
@@ -54,19 +55,19 @@ def lillgrund():
     return _pywake_farm(lillgrund.wt_x, lillgrund.wt_y, lillgrund.SWT23())
 
 
-def year_with_outages(teacher, farm, seed, built=None):
+def year_with_outages(farm, seed, built=None):
     rng = np.random.default_rng(seed)
     speed, direction = synthetic_weather(rng, 8760)
     inflow = wj.Inflow(speed, direction, rng.uniform(0.04, 0.11, 8760))
     running = (rng.random((8760, farm.size)) > OUTAGE) & (
         np.arange(farm.size) < (built or farm.size)
     )
-    return surrogates.Record.taught_by(teacher, farm, inflow, running)
+    return surrogates.Record.taught_by(KERNEL, farm, inflow, running)
 
 
 def shipped():
     """The shipped weights, against their teacher, on farms that they have not seen."""
-    model, record = surrogates.load(), year_with_outages(KERNEL, horns_rev(), seed=0)
+    model, record = surrogates.load(), year_with_outages(horns_rev(), seed=0)
     results = {"horns_rev": surrogates.score(model, [record])._asdict()}
     print(results["horns_rev"])
 
@@ -90,7 +91,7 @@ def shipped():
 
 def timing():
     """The year of Horns Rev in each model, compilation apart."""
-    record, results = year_with_outages(KERNEL, horns_rev(), seed=0), {}
+    record, results = year_with_outages(horns_rev(), seed=0), {}
     print_row("Model", "Seconds")
     for name in ("surrogate", "niayifar", "bastankhah", "iea37", "jensen"):
         run = partial(wj.simulate, wj.wake_model(name), record.farm, record.inflow)
@@ -125,12 +126,12 @@ def thesis():
     from sklearn import ensemble, tree
 
     training = [
-        year_with_outages(KERNEL, farm, seed, built)
+        year_with_outages(farm, seed, built)
         for seed, (farm, built) in enumerate(_thesis_farms(), start=2)
     ]
     validation, test = (
-        year_with_outages(KERNEL, lillgrund(), 1),
-        year_with_outages(KERNEL, horns_rev(), 0),
+        year_with_outages(lillgrund(), 1),
+        year_with_outages(horns_rev(), 0),
     )
     results = {}
     print_row("Model", "Features", "RMSE, % of capacity", "MAE, %")
@@ -211,8 +212,9 @@ def floris():
         pd.concat(tables[25:]).to_csv(folder / "unseen.csv", index=False)
 
         def command(verb, table, *flags):
-            start = [sys.executable, "-m", "wakejax.app", "surrogate", verb, folder, "--json"]
-            return json.loads(watch([*start, "--table", folder / table, *flags])[0])["test"]
+            return cold_command("surrogate", verb, folder, "--table", folder / table, *flags)[
+                "test"
+            ]
 
         weights = OUT / "floris.npz"
         results = {"shipped": command("score", "unseen.csv")}
@@ -245,20 +247,18 @@ def floris():
 def northwind():
     """Optimise through the surrogate, and score with the kernel."""
     case, out = REFERENCE / "cases/northwind-2023.yaml", OUT / "through-surrogate"
-    command = [sys.executable, "-m", "wakejax.app", "optimize", case, "--out", out, "--overwrite"]
-    flags = ["--set", "wake=surrogate", "--set", "optimize.steps=1000", "--json"]
-    output, seconds, peak = watch([*command, *flags])
-    summary = json.loads(output)
+    flags = ["--set", "wake=surrogate", "--set", "optimize.steps=1000"]
+    summary = cold_command("optimize", case, "--out", out, "--overwrite", *flags)
     print_row("Scored by", "GWh", "Gain in joint revenue, %")
     print_row("surrogate", f"{summary['final']['aep_gwh']:.2f}", 100 * summary["gain"])
     print_row(
         "niayifar", f"{summary['final']['kernel']['aep_gwh']:.2f}", 100 * summary["kernel_gain"]
     )
-    print(f"{seconds:.0f} s, {peak:.0f} MB")
-    return {"summary": summary, "seconds": seconds, "peak_mb": peak}
+    print(f"{summary['wall_seconds']:.0f} s, {summary['peak_mb']:.0f} MB")
+    return summary
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", DeprecationWarning)
-    needing_data = [thesis, northwind] if REFERENCE.is_dir() else []
-    run_parts("surrogate", __doc__, [shipped, timing, floris, *needing_data])
+    parts = [shipped, timing, floris, thesis, northwind]
+    run_parts("surrogate", __doc__, parts, needing_data=[thesis, northwind])

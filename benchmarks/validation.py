@@ -10,7 +10,7 @@ import numpy as np
 
 import wakejax as wj
 from benchmarks.inputs import REFERENCE, generic_curves, jittered_grid, random_wind
-from benchmarks.isolation import print_row, run_parts
+from benchmarks.parts import print_row, run_parts
 from benchmarks.peers import pywake_model
 from wakejax.app.cases._case import load_case
 from wakejax.app.studies._evaluation import evaluate
@@ -113,4 +113,5 @@ def northwind():
 
 
 if __name__ == "__main__":
-    run_parts("validation", __doc__, [pywake, *([iea_37, northwind] if REFERENCE.is_dir() else [])])
+    parts = [pywake, iea_37, northwind]
+    run_parts("validation", __doc__, parts, needing_data=[iea_37, northwind])

@@ -2,7 +2,7 @@
 
 from optim._constraints import Constraints
 from optim._objective import Objective
-from optim._optimize import Progress, Result, optimize
+from optim._optimize import optimize
 from optim.methods._aligned import Aligned
 from optim.methods._enopt import EnOpt
 from optim.methods._search import Search
@@ -24,8 +24,6 @@ __all__ = [
     "HedgedRevenue",
     "NetPresentValue",
     "Objective",
-    "Progress",
-    "Result",
     "Revenue",
     "Search",
     "optimize",

@@ -1,5 +1,7 @@
 """The rules that a layout must keep."""
 
+from typing import Any
+
 import equinox as eqx
 import jax.numpy as jnp
 import numpy as np
@@ -11,7 +13,7 @@ from scipy.spatial import KDTree
 from optim._objective import Layout
 from wakejax._checks import check_range
 from wakejax._numerics import at_least, sqrt
-from wakejax.plant._boundary import Boundary
+from wakejax.plant._boundary import Boundary, Polygons
 from wakejax.plant._site import Site
 
 TOLERANCE = 1e-3  # m
@@ -19,10 +21,17 @@ _CORRECTED = 0.01  # m
 _MOST_CORRECTIONS = 30
 
 
-class Constraints(eqx.Module):
-    """Turbines stay inside `boundary` and at least `min_spacing` metres apart."""
+def _as_boundary(region: Any) -> Boundary:
+    return region if isinstance(region, Boundary) else Polygons(region)
 
-    boundary: Boundary
+
+class Constraints(eqx.Module):
+    """Turbines stay inside `boundary` and at least `min_spacing` metres apart.
+
+    A list of vertices or a shapely polygon stands for the `Polygons` of it.
+    """
+
+    boundary: Boundary = eqx.field(converter=_as_boundary)
     min_spacing: float
 
     def __check_init__(self) -> None:

@@ -21,7 +21,7 @@ class Objective(eqx.Module):
     """A pure, differentiable function of a layout, to be maximised.
 
     A layout has one (x, y) row for each turbine, in metres from `farm.origin`. Only `value` must
-    be defined. The other methods are shortcuts that make an optimiser faster or better.
+    be defined. The methods after `estimate` are shortcuts for the optimisers, and not public.
     """
 
     def __hash__(self) -> int:

@@ -1,5 +1,7 @@
 """Running an optimiser from several starts to one feasible layout."""
 
+from __future__ import annotations
+
 import dataclasses
 import time
 from collections.abc import Callable
@@ -19,8 +21,8 @@ from optim._optimizer import Optimizer, Problem, State
 from optim.methods._enopt import EnOpt
 from optim.methods._sgd import SGD
 from wakejax._batching import to_numpy
-from wakejax._checks import as_floats, check_range
-from wakejax._errors import InputError
+from wakejax._checks import as_floats, check_kind, check_range
+from wakejax._errors import InputError, warn
 from wakejax.plant._farm import Farm
 
 MAX_STARTS = 1000
@@ -78,8 +80,11 @@ def optimize(
     `objective` may be a plain function of a NumPy layout; the method is then `EnOpt`.
     """
     deadline = None if time_limit is None else time.monotonic() + time_limit
+    check_kind("constraints", constraints, Constraints, "Give optim.Constraints(boundary, metres).")
     whole = _checked_layout(layout, constraints)
-    _check_origin(objective, whole)
+    for farm in jax.tree.leaves(objective, is_leaf=lambda part: isinstance(part, Farm)):
+        if isinstance(farm, Farm):
+            _check_against(farm, whole, constraints)
     mask = _checked_mask(fixed, len(whole))
     objective, method = _paired(objective, method)
     objective, constraints = of_movable(objective, whole, mask), constraints.around(whole[mask])
@@ -119,6 +124,8 @@ def optimize(
 def _paired(
     objective: Objective | Callable[[np.ndarray], float], method: Optimizer | None
 ) -> tuple[Objective, Optimizer]:
+    if method is not None:
+        check_kind("method", method, Optimizer, "Give one like optim.SGD() or optim.SLSQP().")
     if isinstance(objective, Objective):
         return objective, method or SGD()
     if method is not None and method.needs_gradient:
@@ -161,15 +168,16 @@ def _checked_layout(layout: ArrayLike, constraints: Constraints) -> np.ndarray:
     return given
 
 
-def _check_origin(objective: object, layout: np.ndarray) -> None:
-    """Neighbours, depth and shore would otherwise be looked for in the wrong place."""
+def _check_against(farm: Farm, layout: np.ndarray, constraints: Constraints) -> None:
     middle = layout.mean(axis=0)
-    for farm in jax.tree.leaves(objective, is_leaf=lambda part: isinstance(part, Farm)):
-        if isinstance(farm, Farm) and np.hypot(*(middle - farm.origin)) < np.hypot(*middle) / 2:
-            raise InputError(
-                f"A layout is measured from farm.origin, {farm.origin}. Subtract that from the "
-                "layout and the boundary."
-            )
+    # Neighbours, depth and shore would otherwise be looked for in the wrong place.
+    if np.hypot(*(middle - farm.origin)) < np.hypot(*middle) / 2:
+        raise InputError(
+            f"A layout is measured from farm.origin, {farm.origin}. Subtract that from the "
+            "layout and the boundary."
+        )
+    if constraints.min_spacing < min(float(turbine.diameter) for turbine in farm.turbines) / 4:
+        warn(f"min_spacing is in metres, and {constraints.min_spacing:g} m is far below a rotor.")
 
 
 def _record(

@@ -4,7 +4,6 @@ from surrogates._features import Features
 from surrogates._generated import generated_records
 from surrogates._records import Record, split_by_farm
 from surrogates._scoring import score
-from surrogates._surrogate import Surrogate
 from surrogates._training import Recipe, train
 from surrogates._weights import load, save
 
@@ -12,7 +11,6 @@ __all__ = [
     "Features",
     "Recipe",
     "Record",
-    "Surrogate",
     "generated_records",
     "load",
     "save",

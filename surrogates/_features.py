@@ -25,7 +25,8 @@ from wakejax.physics._ranking import Ranking
 from wakejax.physics._simulate import control_of, in_batches
 from wakejax.physics._sweep import row
 from wakejax.physics._wake_physics import Rotors, offset_from, rotors_in_wind, wake_start
-from wakejax.plant._farm import Farm, look_up
+from wakejax.plant._farm import Farm
+from wakejax.plant._turbine import ct_at
 from wakejax.wind._inflow import Inflow
 
 FAR = 20.0
@@ -53,7 +54,6 @@ GROUPS: dict[str, tuple[str, ...]] = {
         for width in ("narrow", "middle", "wide")
     ),
 }
-THESIS_GROUPS = ("wind", "rotor", "jensen")
 
 
 class _Blocking(NamedTuple):
@@ -122,8 +122,7 @@ class Features(eqx.Module):
 
     def of_batch(self, farm: Farm, batch: Batch) -> dict[str, Array]:
         rotors = rotors_in_wind(farm, batch)
-        curves = [turbine.ct for turbine in farm.turbines]
-        thrust = [look_up(curves, rotors.types, share * batch.speed) for share in _THRUST_AT]
+        thrust = [ct_at(farm.turbines, rotors.types, share * batch.speed) for share in _THRUST_AT]
         ranking = Ranking.upwind_first(rotors.discs.along)
         ranked = jax.tree.map(ranking.sort, (rotors, thrust[0]))
 

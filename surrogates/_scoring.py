@@ -13,7 +13,8 @@ from surrogates._records import Record
 from wakejax._errors import InputError
 from wakejax.physics._flow_model import FlowModel
 from wakejax.physics._simulate import farm_power, simulate
-from wakejax.plant._farm import Farm, look_up
+from wakejax.plant._farm import Farm
+from wakejax.plant._turbine import power_at
 from wakejax.wind._climate import Climate
 from wakejax.wind._inflow import Inflow
 
@@ -76,9 +77,7 @@ def _speed(model: FlowModel, farm: Farm, inflow: Inflow, running: ArrayLike) -> 
 
 @eqx.filter_jit
 def _power(farm: Farm, speed: ArrayLike) -> Array:
-    return look_up(
-        [turbine.power_mw for turbine in farm.turbines], farm.types[None, None], jnp.asarray(speed)
-    )
+    return power_at(farm.turbines, farm.types[None, None], jnp.asarray(speed))
 
 
 @eqx.filter_jit

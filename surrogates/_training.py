@@ -21,7 +21,8 @@ from surrogates._records import Record
 from surrogates._surrogate import Surrogate, compress, new_parameters
 from wakejax._checks import as_floats, check_range
 from wakejax._errors import InputError, warn
-from wakejax.plant._farm import Farm, look_up
+from wakejax.plant._farm import Farm
+from wakejax.plant._turbine import power_at
 from wakejax.wind._inflow import Inflow
 
 _CHECKS = 50
@@ -31,7 +32,7 @@ _LEAST_EXPOSURE = 1e-5
 _LEAST_SPEED = 0.5  # m/s
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True, kw_only=True)
 class Recipe:
     """A network and how to fit it, by Adam with a cosine decay.
 
@@ -128,7 +129,7 @@ def _rows(
     values = features(farm, inflow, running=running)
     free = inflow.flat().speed_at(farm.x, farm.y, farm.hub_height, farm.origin)
     # An error of speed costs most where the power curve is steep.
-    power = partial(look_up, [turbine.power_mw for turbine in farm.turbines], farm.types[None])
+    power = partial(power_at, farm.turbines, farm.types[None])
     rise = jnp.clip((power(1.1 * speed) - power(0.9 * speed)) * farm.size / farm.capacity_mw, 0, 1)
     rows = Rows(compress(features, values), values["exposure"], speed / free, 0.1 + 5 * rise)
     return rows, (rows.exposure > _LEAST_EXPOSURE) & (free > _LEAST_SPEED)

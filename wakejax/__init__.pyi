@@ -19,7 +19,6 @@ from .physics._deflection import BastankhahDeflection as BastankhahDeflection
 from .physics._deflection import Deflection as Deflection
 from .physics._deflection import JimenezDeflection as JimenezDeflection
 from .physics._flow_map import speed_at as speed_at
-from .physics._flow_model import Batch as Batch
 from .physics._flow_model import FlowModel as FlowModel
 from .physics._pair import Offset as Offset
 from .physics._pair import Source as Source
@@ -27,7 +26,7 @@ from .physics._presets import wake_model as wake_model
 from .physics._rotor import AreaOverlap as AreaOverlap
 from .physics._rotor import HubPoint as HubPoint
 from .physics._rotor import RotorGrid as RotorGrid
-from .physics._simulate import Flow as Flow
+from .physics._simulate import aep_gwh as aep_gwh
 from .physics._simulate import simulate as simulate
 from .physics._steering import Steered as Steered
 from .physics._superposition import LargestDeficit as LargestDeficit

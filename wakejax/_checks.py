@@ -31,10 +31,22 @@ def check_range(
     name: str, values: Numbers, low: float = -np.inf, high: float = np.inf, remedy: str = ""
 ) -> None:
     """Refuse known values that are not finite or lie outside `low..high`."""
-    known = known_values(values)
+    try:
+        known = known_values(values)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be numbers, not {values!r:.60}. {remedy}".strip()) from None
     if known is None:
         return
     bad = known[~(np.isfinite(known) & (known >= low) & (known <= high))]
     if bad.size:
         wanted = f"lie in {low:g}..{high:g}" if np.isfinite(bad[0]) else "be finite"
         raise InputError(f"{name} must {wanted}, but holds {bad[0]:g}. {remedy}".strip())
+
+
+def check_kind(name: str, value: object, kind: type, remedy: str = "") -> None:
+    """A wrong argument would otherwise fail far from the call, on some missing attribute."""
+    if not isinstance(value, kind):
+        given = f"the class {value.__name__}" if isinstance(value, type) else type(value).__name__
+        raise InputError(
+            f"{name} must be of the type {kind.__name__}, not {given}. {remedy}".strip()
+        )

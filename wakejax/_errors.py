@@ -21,4 +21,6 @@ def suggest(name: str, known: Iterable[str]) -> str:
     """The remedy for a misspelt name."""
     known = list(known)
     close = difflib.get_close_matches(name, known, n=1)
+    # Too much was added for a likeness, as in `wake_model` for `wake`.
+    close = close or [other for other in known if other == name.partition("_")[0]]
     return f"Did you mean '{close[0]}'?" if close else f"Choose from: {', '.join(known)}."

@@ -1,5 +1,7 @@
 """A quantity that varies over the site."""
 
+from __future__ import annotations
+
 import equinox as eqx
 import jax.numpy as jnp
 import numpy as np

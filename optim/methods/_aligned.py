@@ -1,6 +1,7 @@
 """Layouts in straight, evenly spaced rows, as permits often demand."""
 
 from collections.abc import Iterator
+from dataclasses import KW_ONLY
 from typing import Any, ClassVar
 
 import numpy as np
@@ -25,6 +26,7 @@ class Aligned(Optimizer):
     The starts are not used, and the result may be worse than a start that is not aligned.
     """
 
+    _: KW_ONLY
     boundary_turbines: bool = False
     grids: int = 20
     cases: int = 540

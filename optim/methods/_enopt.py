@@ -1,6 +1,7 @@
 """Ensemble optimisation, plain and with an exterior penalty, after Eikrem et al. (2023)."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import KW_ONLY
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -36,6 +37,7 @@ class EnOpt(StartByStart):
     boundary. An objective of more than `cases` wind cases is simplified.
     """
 
+    _: KW_ONLY
     ensemble: int = 25
     growing_penalty: bool = True
     cases: int = 540

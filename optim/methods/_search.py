@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Iterator
+from dataclasses import KW_ONLY
 
 import jax
 import numpy as np
@@ -39,6 +40,7 @@ class Search(Optimizer):
     wind cases. SLSQP finishes on a fine one. The result depends on the machine's speed.
     """
 
+    _: KW_ONLY
     cases: int = 540
 
     def __check_init__(self) -> None:
@@ -120,7 +122,7 @@ class _Run:
             # Its first steps are so long that a start gives only the count in each parcel.
             leaders = np.asarray(self._rows(np.arange(self.width)).best_layout)
             fresh = problem._replace(starts=leaders, seed=int(self.rng.integers(2**31)))
-            *_, last = SGD(_SGD_STEPS).run(fresh, None)
+            *_, last = SGD(steps=_SGD_STEPS).run(fresh, None)
             return self._admit(last.layouts)
 
         sources = [lambda: on_grids(plain), by_sgd, lambda: on_grids(ringed), greedily]

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Iterator
+from dataclasses import KW_ONLY
 from functools import partial
 from typing import NamedTuple
 
@@ -21,6 +22,8 @@ from wakejax._batching import free_devices, largest_of_hosts, map_chunks, to_num
 from wakejax._checks import check_range
 
 _STAGES = 50
+# Repairing and scoring a stage costs about ten steps.
+_LEAST_STAGE_STEPS = 25
 _ADAM = optax.adam(1.0, b1=0.6, b2=0.9)
 
 
@@ -47,6 +50,7 @@ class SGD(Optimizer):
     near one. The default is Adam with β₁ = 0.6 and β₂ = 0.9.
     """
 
+    _: KW_ONLY
     steps: int = eqx.field(static=True, default=6000)
     first_step: float | None = None
     last_step: float = 0.5
@@ -77,7 +81,7 @@ class SGD(Optimizer):
         seconds_a_step = 0.0
         while done < 1 - 1e-9:
             steps_left = max(1, round((1 - done) * self.steps))
-            steps = math.ceil(self.steps / _STAGES)
+            steps = max(math.ceil(self.steps / _STAGES), _LEAST_STAGE_STEPS)
             if problem.deadline is not None and not seconds_a_step:
                 steps = min(steps, 3)
             elif problem.deadline is not None:

@@ -1,6 +1,7 @@
 """Sequential quadratic programming, with the wake-expansion continuation of Thomas and Ning."""
 
 from collections.abc import Iterator
+from dataclasses import KW_ONLY
 
 import numpy as np
 
@@ -22,6 +23,7 @@ class SLSQP(StartByStart):
     their true width in five stages. An objective of more than `cases` wind cases is simplified.
     """
 
+    _: KW_ONLY
     widening: float = 3.0
     solver: str = "slsqp"
     cases: int = 1800

@@ -7,10 +7,11 @@ from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
 
 from optim._objective import Layout, Objective
 from optim.objectives._coarse_rose import coarse_rose
+from optim.objectives._placing import placed
 from optim.objectives._sampling import CaseSampler, default_cases, wake_sensitivity
 from wakejax.physics._flow_model import FlowModel, NoWakes
 from wakejax.physics._relocation import power_from_spots
-from wakejax.physics._simulate import farm_power, simulate
+from wakejax.physics._simulate import check_climate, farm_power, simulate
 from wakejax.physics._wake_model import WakeModel
 from wakejax.plant._farm import Farm
 from wakejax.wind._climate import HOURS_A_YEAR, Climate
@@ -33,25 +34,23 @@ class AnnualEnergy(Objective):
         self, model: FlowModel, farm: Farm, climate: Climate, *, batch: int | None = None
     ) -> None:
         self.model, self.farm, self.climate = model, farm, climate
-        model.check_range(farm, climate.inflow)
+        check_climate(model, farm, climate)
         importance = np.ravel(climate.hours) * wake_sensitivity(farm, climate.inflow)
         self.sampler = CaseSampler(climate.inflow, importance, batch or default_cases(farm))
 
     def value(self, layout: Layout) -> Float[Array, ""]:
-        power = farm_power(self.model, self.farm.moved(*layout.T), self.climate.inflow)
-        return self._gwh_a_year(power * self.climate.hours)
+        power = farm_power(self.model, placed(self.farm, layout), self.climate.inflow)
+        return self.climate.gwh_a_year(power * self.climate.hours)
 
     def estimate(self, layout: Layout, key: PRNGKeyArray) -> Float[Array, ""]:
         if self.climate.hours.size <= self.sampler.size:
             return self.value(layout)
         cases, weights = self.sampler(key)
-        power = farm_power(
-            self.model, self.farm.moved(*layout.T), self.climate.inflow.select(cases)
-        )
-        return self._gwh_a_year(power * self.climate.hours.ravel()[cases] * weights)
+        power = farm_power(self.model, placed(self.farm, layout), self.climate.inflow.select(cases))
+        return self.climate.gwh_a_year(power * self.climate.hours.ravel()[cases] * weights)
 
     def simplified(self, layout: np.ndarray, cases: int) -> Objective:
-        rose = coarse_rose(self.model, self.farm.moved(*layout.T), self.climate, cases)
+        rose = coarse_rose(self.model, placed(self.farm, layout), self.climate, cases)
         batch = max(1, default_cases(self.farm) // 2)
         return AnnualEnergy(self.model, self.farm, rose, batch=batch)
 
@@ -61,7 +60,7 @@ class AnnualEnergy(Objective):
 
     def shares(self, layout: Layout) -> Float[Array, " turbine"]:
         """The share of its unwaked energy that each turbine keeps."""
-        farm, hours = self.farm.moved(*layout.T), self.climate.hours[..., None]
+        farm, hours = placed(self.farm, layout), self.climate.hours[..., None]
         waked, free = (
             (simulate(model, farm, self.climate.inflow).power_mw * hours).reshape(-1, farm.size)
             for model in (self.model, NoWakes())
@@ -73,12 +72,9 @@ class AnnualEnergy(Objective):
     ) -> Float[Array, " 2"]:
         if not isinstance(self.model, WakeModel):
             return super().best_spot(layout, turbine, spots)
-        farm, inflow = self.farm.moved(*layout.T), self.climate.inflow
+        farm, inflow = placed(self.farm, layout), self.climate.inflow
         power = power_from_spots(self.model, farm, inflow, turbine, *spots.T)
         return spots[jnp.sum(self.climate.hours.reshape(-1, 1) * power, axis=0).argmax()]
-
-    def _gwh_a_year(self, energy_mwh: Array) -> Array:
-        return jnp.sum(energy_mwh) * self.climate.per_year / 1000
 
 
 def earnings(model: FlowModel, farm: Farm, inflow: Inflow, worth: np.ndarray) -> AnnualEnergy:

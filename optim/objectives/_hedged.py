@@ -8,12 +8,13 @@ from jaxtyping import Array, Float, PRNGKeyArray
 
 from optim._objective import Layout, Objective
 from optim.objectives._energy import earnings
+from optim.objectives._placing import placed
 from optim.objectives._sampling import CaseSampler, default_cases, wake_sensitivity
 from wakejax._batching import to_numpy
 from wakejax._checks import as_floats
 from wakejax.economics._contract import Contract, Hedge
 from wakejax.physics._flow_model import FlowModel
-from wakejax.physics._simulate import farm_power
+from wakejax.physics._simulate import check_climate, farm_power
 from wakejax.plant._farm import Farm
 from wakejax.wind._climate import Climate
 
@@ -47,7 +48,7 @@ class HedgedRevenue(Objective):
         *,
         batch: int | None = None,
     ) -> None:
-        model.check_range(farm, climate.inflow)
+        check_climate(model, farm, climate)
         self.model, self.farm, self.climate, self.contract = model, farm, climate, contract
         self.to_year, self.margin = contract.scaling(climate.hours)
         self.own_power = as_floats(to_numpy(farm_power(model, farm, climate.inflow)))
@@ -60,7 +61,7 @@ class HedgedRevenue(Objective):
 
     def hedge(self, layout: Layout) -> Hedge:
         """The volume and the scenarios' revenue."""
-        power = farm_power(self.model, self.farm.moved(*layout.T), self.climate.inflow)
+        power = farm_power(self.model, placed(self.farm, layout), self.climate.inflow)
         return _hedge(self.contract, power, self.climate.hours)
 
     def value(self, layout: Layout) -> Float[Array, ""]:
@@ -70,9 +71,7 @@ class HedgedRevenue(Objective):
         if self.climate.hours.size <= self.sampler.size:
             return self.value(layout)
         contract, (steps, counts) = self.contract, self.sampler(key)
-        power = farm_power(
-            self.model, self.farm.moved(*layout.T), self.climate.inflow.select(steps)
-        )
+        power = farm_power(self.model, placed(self.farm, layout), self.climate.inflow.select(steps))
         energy = (power - self.own_power[steps]) * self.climate.hours[steps] * counts
         periods = self.to_year.shape[1]
         change = jax.ops.segment_sum(energy * contract.spot[steps], contract.period[steps], periods)

@@ -7,6 +7,7 @@ from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray
 
 from optim._objective import Layout, Objective
 from optim.objectives._energy import AnnualEnergy
+from optim.objectives._placing import placed
 from optim.objectives._revenue import Revenue
 from wakejax._batching import to_numpy
 from wakejax._checks import as_floats
@@ -36,7 +37,7 @@ class _Costed(Objective):
 
     @eqx.filter_jit
     def _budget(self, layout: Layout) -> Budget:
-        return self.costs.budget(self.farm.moved(*layout.T))
+        return self.costs.budget(placed(self.farm, layout))
 
 
 class CostOfEnergy(_Costed):
@@ -48,7 +49,7 @@ class CostOfEnergy(_Costed):
 
     def __init__(self, energy: AnnualEnergy, costs: Costs) -> None:
         self.yields, self.farm, self.costs = energy, energy.farm, costs
-        layout = jnp.stack([self.farm.x, self.farm.y], axis=1)
+        layout = self.farm.layout
         typical = to_numpy(self._budget(layout).lcoe(energy.value(layout)))
         if not 0 < typical < np.inf:
             raise InputError("A cost of energy needs some energy and some cost. Check both.")

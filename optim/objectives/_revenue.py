@@ -8,6 +8,7 @@ from jaxtyping import Array, Float, PRNGKeyArray
 
 from optim._objective import Layout, Objective
 from optim.objectives._energy import earnings
+from optim.objectives._placing import placed
 from optim.objectives._sampling import CaseSampler, default_cases, wake_sensitivity
 from wakejax._batching import to_numpy
 from wakejax._checks import check_range
@@ -17,6 +18,7 @@ from wakejax.economics._market import Market
 from wakejax.economics._trading import EVALUATION_SAMPLES, Trader
 from wakejax.physics._flow_model import FlowModel
 from wakejax.physics._power_table import PowerTable
+from wakejax.physics._simulate import check_climate
 from wakejax.plant._farm import Farm
 from wakejax.wind._climate import Climate
 
@@ -57,7 +59,7 @@ class Revenue(Objective):
             raise InputError(f"There is no bidding mode '{mode}'. {suggest(mode, MODES)}")
         check_range("samples", samples, 1)
         check_range("batch_samples", batch_samples, 1)
-        model.check_range(farm, climate.inflow)
+        check_climate(model, farm, climate)
         self.model, self.farm, self.mode = model, farm, mode
         self.samples, self.batch_samples = samples, batch_samples
         self.trader = Trader(climate, market, float(farm.capacity_mw))
@@ -69,14 +71,14 @@ class Revenue(Objective):
         self.sampler = CaseSampler(climate.inflow, worth * sensitivity, batch)
 
     def value(self, layout: Layout) -> Float[Array, ""]:
-        farm = self.farm.moved(*layout.T)
+        farm = placed(self.farm, layout)
         expected = self.trader.expect_all(self.model, farm, self.key, self.samples)
         return jnp.sum(expected[self.mode].settlement.net)
 
     def estimate(self, layout: Layout, key: PRNGKeyArray) -> Float[Array, ""]:
         step_key, forecast_key = jax.random.split(key)
         steps, weights = self.sampler(step_key)
-        power = self.trader.simulated_power(self.model, self.farm.moved(*layout.T))
+        power = self.trader.simulated_power(self.model, placed(self.farm, layout))
         keys = jax.random.split(forecast_key, len(steps))
         expected = self.trader.expect(power, steps, keys, self.batch_samples)
         return jnp.sum(expected[self.mode].settlement.net * weights)
@@ -84,7 +86,7 @@ class Revenue(Objective):
     def simplified(self, layout: np.ndarray, cases: int) -> Objective:
         """Energy, with each wind case weighted by what a little more power in it would earn."""
         inflow, max_speed = self.trader.climate.inflow, self.trader.market.errors.max_wind_speed
-        table = PowerTable(self.model, self.farm.moved(*layout.T), inflow, max_speed)
+        table = PowerTable(self.model, placed(self.farm, layout), inflow, max_speed)
         weighted = earnings(
             self.model, self.farm, table.inflow(inflow), to_numpy(self._worth(table))
         )

@@ -20,7 +20,7 @@ from wakejax.adequacy._dispatch import Imports, Store, unserved_mw
 from wakejax.adequacy._monte_carlo import monte_carlo
 from wakejax.adequacy._offshore import Fleet, tabulate
 from wakejax.adequacy._outages import Units
-from wakejax.adequacy._system import FIRM_SHARES, System, simulate_years
+from wakejax.adequacy._system import System, simulate_years
 from wakejax.wind._years import Recorded
 
 HOURS = 500
@@ -155,7 +155,9 @@ def test_a_fleet_that_never_varies_has_its_own_power_as_capacity_credit():
     fleet = dataclasses.replace(fleet, turbines=Units(np.full(16, 3.0), 1, 0, HOURS))
     outcome = monte_carlo(system_of(random_units(0), offshore=tabulate(fleet, 10)[0]), 0, 640)
     waked = outcome.tallies[0]
-    credit = indices.equivalent_firm(waked.loss_hours.mean(), 48 * FIRM_SHARES, outcome.firm_lole)
+    credit = indices.equivalent_firm(
+        waked.loss_hours.mean(), np.asarray(fleet.firm_mw), outcome.firm_lole
+    )
     assert credit == pytest.approx(16 * np.interp(9, SMALL[2], SMALL[3]), rel=0.02)
 
 

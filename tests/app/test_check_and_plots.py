@@ -5,7 +5,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import wakejax as wj
-from tests.support import SMALL, command, command_json, synthetic_table, write_case
+from tests.support import SMALL, assert_refused, command, command_json, synthetic_table, write_case
 from wakejax.app import evaluate, load_case
 from wakejax.physics import _simulate
 
@@ -89,3 +89,32 @@ def test_a_plot_says_what_it_lacks(scored):
     for draw, cause in [(wj.plot.convergence, "optimize"), (wj.plot.wind_rose, "polar")]:
         with pytest.raises(wj.InputError, match=cause):
             draw(scored.dataset, axes())
+
+
+def test_a_yawed_rotor_and_its_wake_are_drawn_turned():
+    farm, wind = wj.Farm(wj.Turbine(*SMALL), [0], [0]), wj.Inflow(9, 270, 0.07)
+    drawn = wj.plot.flow_map(wj.wake_model(), farm, wind, axes(), yaw=[25], colorbar=False)
+    assert drawn.collections[0].get_array()[:, -1].argmin() < 145
+    east, north = np.diff(drawn.lines[0].get_xydata(), axis=0)[0]
+    assert east / north == pytest.approx(-np.tan(np.radians(25)))
+    assert len(drawn.figure.axes) == 1
+
+
+def test_check_reads_a_power_system_that_has_no_farm(tmp_path):
+    load = synthetic_table()[["time"]].assign(load_mw=[60, 90] * 48)
+    load.to_csv(tmp_path / "load.csv", index=False)
+    (tmp_path / "units.csv").write_text("count,capacity_mw,mttf_h,mttr_h\n3,40,900,50")
+    (tmp_path / "case.yaml").write_text("adequacy: {units: units.csv, load: load.csv}")
+    facts = command_json("check", tmp_path)["understood"]["Power system"]
+    assert facts[0] == "3 units, 120 MW"
+    assert "peak 90 MW, mean 75 MW" in facts[1]
+    assert_refused(command("check", tmp_path, "--out", tmp_path), "no farm to draw")
+
+
+def test_files_in_a_list_that_is_set_are_taken_from_the_current_folder(case_file, monkeypatch):
+    (here := case_file.parent / "here").mkdir()
+    (here / "wreck.csv").write_text("x,y\n500250,5720350")
+    monkeypatch.chdir(here)
+    case = load_case(case_file, ["site.exclusions=[{points: wreck.csv, setback: 50 m}]"])
+    wreck = np.array([[500_250.0, 5_720_350]]) - case.origin
+    assert case.constraints.boundary.locate(wreck)[0] == pytest.approx([-50])

@@ -73,7 +73,7 @@ def test_a_result_is_replaced_only_when_asked(run, tmp_path):
     out = shutil.copytree(run[0].parent / "run", tmp_path / "run")
     before = (out / "layout.csv").read_bytes()
     flags = ["optimize", run[0], "--out", out, "--seed", 1]
-    for refused, cause in ((flags, "--overwrite"), ([*flags, "--resume"], "another case")):
+    for refused, cause in ((flags, "--overwrite"), ([*flags, "--resume"], "differed in: --seed")):
         result = command(*refused)
         assert (result.exit_code, (out / "layout.csv").read_bytes()) == (2, before)
         assert cause in result.stderr

@@ -36,6 +36,10 @@ def write_sea_bed(folder, form):
         heights = -sea_bed(*to_utm.transform(*np.meshgrid(lon, lat)))
         grid = xr.Dataset({"elevation": (("lat", "lon"), heights)}, {"lon": lon, "lat": lat})
         return grid.to_netcdf(folder / form, engine="h5netcdf")
+    if form == "feet.nc":
+        feet = {"depth_ft": (("y", "x"), sea_bed(EAST, NORTH) / 0.3048)}
+        grid = xr.Dataset(feet, {"x": EAST[0], "y": NORTH[:, 0]})
+        return grid.to_netcdf(folder / form, engine="h5netcdf")
     x, y = EAST.ravel(), NORTH.ravel()
     if form == "soundings.csv":
         x, y = np.random.default_rng(0).normal([x, y], 20)
@@ -44,7 +48,7 @@ def write_sea_bed(folder, form):
     )
 
 
-@pytest.mark.parametrize("form", ["grid.csv", "soundings.csv", "gebco.nc"])
+@pytest.mark.parametrize("form", ["grid.csv", "soundings.csv", "gebco.nc", "feet.nc"])
 def test_depth_from_each_kind_of_file(case_file, form):
     write_sea_bed(case_file.parent, form)
     case, _ = load(case_file, COSTS, f"site.depth={form}", "crs=32631")

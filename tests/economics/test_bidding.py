@@ -55,7 +55,12 @@ def test_search_equals_brute_force(x64, tolerance, power, prices, max_reserve, p
         if reserve <= min(total, max_reserve)
     }
     with jax.enable_x64(x64):
-        market = wj.Market(prices, max_reserve, *penalties)
+        market = wj.Market(
+            prices,
+            max_reserve_mw=max_reserve,
+            activation_penalty=penalties[0],
+            capacity_penalty=penalties[1],
+        )
         bids = search(market, bid_grid(CAPACITY, 1.0), power, market.prices)
         settled = float(settle(market, bids["joint"], jnp.asarray(power), market.prices).net.mean())
     chosen = {mode: tuple(round(float(mw), 4) for mw in bid) for mode, bid in bids.items()}

@@ -5,11 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import wakejax as wj
-from wakejax.io import _columns as columns
-from wakejax.io._alignment import align
-from wakejax.io._series import read_series
-from wakejax.io._table_file import TableFile
 from wakejax.io._wind_tables import read_wind_series
+from wakejax.io.tables import _columns as columns
+from wakejax.io.tables._alignment import align
+from wakejax.io.tables._series import read_series
+from wakejax.io.tables._table_file import TableFile
 
 HOURS = pd.date_range("2023-03-12 21:00", periods=12, freq="h", tz="UTC")
 ISO = "%Y-%m-%dT%H:%MZ"

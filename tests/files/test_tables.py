@@ -10,7 +10,11 @@ from wakejax.io._coordinates import Frame
 from wakejax.io._files import atomically
 from wakejax.io._places import Positions, read_layout, read_shapes
 from wakejax.io._results import write_layout
-from wakejax.io._table_file import TableFile
+from wakejax.io._system_tables import read_units
+from wakejax.io._wind_tables import read_wind_series
+from wakejax.io.tables._columns import WIND_DIRECTION
+from wakejax.io.tables._table import Table
+from wakejax.io.tables._table_file import TableFile
 
 POINTS = np.array([[1234.5, -20.25], [500000.0, 5720000.75]])
 
@@ -210,3 +214,42 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
     with pytest.raises(wj.InputError, match="No space left"):
         write_half()
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("kept.txt", "old")]
+
+
+@pytest.mark.parametrize(
+    ("wanted", "others"),
+    [("+", ["-", ""]), ("aFRR+", ["aFRR-", "aFRR"]), ("Phase 1.1", ["Phase 11", "Phase 1"])],
+)
+def test_where_heeds_signs_and_numbering_but_not_stray_marks(tmp_path, wanted, others):
+    groups = [wanted, *others, wanted.upper().replace(" ", "  ")]
+    rows = [f"{group},{100 * index},0" for index, group in enumerate(groups)]
+    table = saved(tmp_path, "\n".join(["group,x,y", *rows]), where={"group": [wanted]})
+    assert read_layout(table).points[:, 0].tolist() == [0, 300]
+
+
+@pytest.mark.parametrize("header", ["FOR %", "% FOR", "forced outage rate, in %", "FOR [%]"])
+def test_a_per_cent_sign_in_a_header_needs_no_brackets(tmp_path, header):
+    units = read_units(saved(tmp_path, f"capacity_mw;mttr_h;{header}\n100;10;0.5"))
+    assert units[1].tolist() == pytest.approx([1990])
+
+
+@pytest.mark.parametrize("decimal", [None, ","])
+def test_a_workbooks_numbers_keep_their_point_among_text_with_commas(tmp_path, decimal):
+    book = openpyxl.Workbook()
+    for row in (["x", "y"], [1.234, 0], ["2.500,5", 0], ["1.234", 1]):
+        book.active.append(row)
+    book.save(tmp_path / "book.xlsx")
+    layout = read_layout(TableFile(tmp_path / "book.xlsx", decimal=decimal))
+    assert layout.points[:, 0].tolist() == [1.234, 2500.5, 1234]
+
+
+def test_compass_points_are_found_after_a_long_gap(tmp_path):
+    table = Table(saved(tmp_path, "ws,wd\n" + "5,NaN\n" * 200 + "5,NNE"), [WIND_DIRECTION])
+    assert table.numbers(WIND_DIRECTION, gaps=True)[-1] == 22.5
+
+
+def test_stamps_that_drift_ever_further_apart_are_refused(tmp_path):
+    stamps = np.datetime64("2030-01-01T00:00") + 60 * np.cumsum(np.arange(23))
+    rows = [f"{stamp},5,270" for stamp in stamps]
+    with pytest.raises(wj.InputError, match="off the usual step of 60 minutes"):
+        read_wind_series(saved(tmp_path, "\n".join(["time,ws,wd", *rows])), [], 3)

@@ -142,3 +142,10 @@ def test_faulty_wind_files(case_file, name, text, message):
     (case_file.parent / name).write_text(text)
     with pytest.raises(wj.InputError, match=f"{name}.*{message}"):
         load(case_file, "market=null", f"wind={{rose: {name}, ti: 0.07}}")
+
+
+def test_a_height_that_a_netcdf_file_lacks_draws_a_warning(case_file):
+    point = era5().isel(latitude=1, longitude=1, drop=True).expand_dims(level=[10, 150])
+    point.to_netcdf(case_file.parent / "levels.nc", engine="h5netcdf")
+    _, warned = load(case_file, "wind.series={file: levels.nc, where: {level: 100}}")
+    assert "nearest level, 150, is far from 100" in warned

@@ -1,9 +1,11 @@
+import json
 import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
 import windIO
+import xarray as xr
 from py_wake.superposition_models import LinearSum
 
 import wakejax as wj
@@ -14,6 +16,7 @@ from wakejax.app.reports._output import write_system
 
 EXAMPLES = Path(windIO.plant_ex.__file__).parent
 SIXTEEN = "wind_energy_system/IEA37_case_study_1_2_wind_energy_system.yaml"
+SITE = "../plant_energy_site/IEA37_case_study_1_2_energy_site.yaml"
 REFUSED = {
     "flow_example_timeseries": "blockage model SelfSimilarityDeficit2020.*turbulence model STF2005",
     "WTResource": "a resource for each turbine",
@@ -123,6 +126,11 @@ def test_a_written_system_validates_and_gives_the_same_farm(case_file, settings)
         ("../plant_wind_farm/", "gone/", ["gone", "cannot be read"]),
         ("../plant_wind_farm/IEA37_case_study_1_2_wind_farm", Path(SIXTEEN).stem, ["itself"]),
         ("name: IEA", "name: !!python/name:os.getcwd ''\nx: IEA", ["not valid YAML"]),
+        (
+            "name: IEA",
+            f"a: [!include {SITE}, !include {Path(SIXTEEN).name}]\nname: IEA",
+            ["itself"],
+        ),
         ("site: ", "sight: ", ["key wind", "beside `windio:`"]),
     ],
 )
@@ -136,3 +144,30 @@ def test_a_case_file_has_no_includes_even_after_windio_has_run(case_file):
     load(EXAMPLES / SIXTEEN)
     case_file.write_text(case_file.read_text().replace("bastankhah", "!include wake.yaml"))
     assert_refused(command("check", case_file), "not valid YAML")
+
+
+@pytest.mark.filterwarnings("ignore::wakejax.InputWarning")
+def test_a_series_of_numbered_steps_is_written_as_one(case_file):
+    rng, folder = np.random.default_rng(0), case_file.parent
+    wind = {"wind_speed": rng.uniform(4, 15, 300), "wind_direction": rng.uniform(0, 360, 300)}
+    wind = {"time": list(range(300))} | {name: values.tolist() for name, values in wind.items()}
+    (folder / "wind.yaml").write_text(f"wind_resource: {json.dumps(wind)}")
+    case, _ = load(case_file, "market=null", "wind={resource: wind.yaml, ti: 0.07}")
+    write_system(folder, case)
+    assert xr.load_dataset(folder / "wind_resource.nc").sizes == {"time": 300}
+    again = load(folder / "wind_energy_system.yaml")[0].climate.inflow
+    np.testing.assert_allclose(again.speed, wind["wind_speed"], rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("key", "cause"), [("wind.speed_up", "as a table or as NetCDF"), ("site.depth", "each x and y")]
+)
+def test_a_ragged_sea_bed_is_no_depth_and_no_speed_up(case_file, key, cause):
+    bed = "{x: [0, 1], y: [0, 1], depth: {dims: [x, y], data: [[1, 2], [3]]}}"
+    (case_file.parent / "site.yaml").write_text(f"boundaries: {{a: 1}}\nBathymetry: {bed}")
+    assert_refused(command("check", case_file, "--set", f"{key}=site.yaml"), cause)
+
+
+def test_a_steered_case_is_written_with_its_wake_model(case_file):
+    write_system(case_file.parent, load(case_file, "market=null")[0].steered())
+    assert load(case_file.parent / "wind_energy_system.yaml")[0].spec.wake.preset == "bastankhah"

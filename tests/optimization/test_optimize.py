@@ -49,7 +49,7 @@ def test_a_site_too_small_says_so(count):
     [None, optax.sgd(0.5), optax.chain(optax.clip(1.0), optax.rmsprop(0.5)), optax.lbfgs()],
 )
 def test_two_turbines_reach_the_known_optimum(transform):
-    method = optim.SGD(1500, **({} if transform is None else {"transform": transform}))
+    method = optim.SGD(steps=1500, **({} if transform is None else {"transform": transform}))
     result = optim.optimize(Attraction(), DISC, [[-300, 150], [-200, -400]], method)
     # Both on the circle, one spacing apart, either side of the target's direction.
     best = np.array([[np.sqrt(1000**2 - 100**2), 100], [np.sqrt(1000**2 - 100**2), -100]])
@@ -59,14 +59,14 @@ def test_two_turbines_reach_the_known_optimum(transform):
 
 def test_a_feasible_start_is_never_returned_worse():
     start = np.array([[500.0, 150], [500, -400]])
-    result = optim.optimize(Misleading(), DISC, start, optim.SGD(100), starts=2)
+    result = optim.optimize(Misleading(), DISC, start, optim.SGD(steps=100), starts=2)
     np.testing.assert_array_equal(result.layout, start)
 
 
 def test_several_starts_differ_are_seeded_and_give_the_best():
     def run(seed):
         start = np.array([[500.0, 150], [500, -400]])
-        return optim.optimize(Attraction(), DISC, start, optim.SGD(5), starts=3, seed=seed)
+        return optim.optimize(Attraction(), DISC, start, optim.SGD(steps=5), starts=3, seed=seed)
 
     result = run(1)
     assert len(np.unique(result.progress.history[0])) == 3
@@ -78,7 +78,7 @@ def test_several_starts_differ_are_seeded_and_give_the_best():
 def test_an_interrupted_run_gives_its_best_and_resumes_to_the_same_end():
     farm, (climate, _) = random_farm(6, pitch=260), synthetic_market()
     objective = optim.AnnualEnergy(wj.wake_model("bastankhah"), farm, climate, batch=16)
-    problem = (objective, DISC, np.column_stack([farm.x, farm.y]), optim.SGD(300))
+    problem = (objective, DISC, np.column_stack([farm.x, farm.y]), optim.SGD(steps=300))
 
     def interrupt(progress):
         if progress.done[-1] > 0.4:
@@ -95,7 +95,7 @@ def test_an_interrupted_run_gives_its_best_and_resumes_to_the_same_end():
 
 def test_a_spent_time_limit_still_finishes_the_schedule():
     start = [[-300, 150], [-200, -400]]
-    result = optim.optimize(Attraction(), DISC, start, optim.SGD(10**9), time_limit=0)
+    result = optim.optimize(Attraction(), DISC, start, optim.SGD(steps=10**9), time_limit=0)
     assert result.progress.done[-1] == pytest.approx(1)
     assert DISC.is_feasible(result.layout)
 

@@ -12,18 +12,67 @@ import pytest
 import typer
 import xarray as xr
 from matplotlib.figure import Figure
-from pydantic import BaseModel
 
 import optim
 import surrogates
 import wakejax as wj
 import wakejax.app
+from optim._optimize import Progress, Result
+from surrogates._records import Split
+from surrogates._scoring import Score
+from surrogates._training import Fit
 from tests.support import command_json
+from wakejax.app.cases._case import Case
 from wakejax.app.commands._cli import app
 from wakejax.app.schema._case import CaseFile
+from wakejax.app.schema._fields import Section
+from wakejax.app.studies._evaluation import Evaluation
+from wakejax.economics._contract import Hedge
+from wakejax.economics._costs import Budget
+from wakejax.economics._settlement import Bid, Settlement
+from wakejax.economics._trading import Outcome
+from wakejax.physics._flow_model import Batch
+from wakejax.physics._simulate import Flow
+from wakejax.physics._steering import YawPlan
 
 HERE = Path(__file__).parent
 SUMMARY = json.loads((HERE / "format1/summary.json").read_text())
+# The methods and fields that are kept, beside those that the constructors name.
+MEMBERS = {
+    wj.Farm: "x y layout origin size capacity_mw moved",
+    wj.Inflow: "shape flat select",
+    wj.Climate: "from_rose from_weibull",
+    wj.Field: "at",
+    wj.Polygons: "locate outline",
+    wj.Deficit: "__call__ radius",
+    wj.Deflection: "__call__",
+    wj.Turbulence: "__call__",
+    wj.Offset: "radial radial_squared",
+    wj.FlowModel: "solve",
+    wj.Steered: "plan",
+    wj.Costs: "budget",
+    wj.Contract: "hedge",
+    Batch: "direction speed ti",
+    Flow: "speed ti power_mw",
+    Result: "layout value progress interrupted",
+    Progress: "done history best_layout layouts",
+    YawPlan: "yaw power_mw unsteered_mw",
+    Outcome: "bid expected realised standard_error",
+    Bid: "total_mw reserve_mw",
+    Settlement: "net " + " ".join(Settlement._fields),
+    Budget: "investment maintenance array_cable_km export_cable_km lcoe net_present_value",
+    Hedge: "volume_mw objective cvar mean revenue",
+    Case: "name farm model climate market costs contract constraints layout origin moved steered",
+    Evaluation: "summary dataset",
+    optim.Objective: "value estimate",
+    optim.Constraints: "is_feasible violation",
+    optim.HedgedRevenue: "hedge",
+    surrogates.Record: "taught_by",
+    surrogates.Features: "__call__ names",
+    Fit: "surrogate recipe validation_errors",
+    Split: "training validation test",
+    Score: " ".join(Score._fields),
+}
 
 
 def names():
@@ -33,6 +82,17 @@ def names():
             is_called = callable(member) and not inspect.isabstract(member)
             is_called &= not (inspect.isclass(member) and issubclass(member, Exception))
             yield f"{module.__name__}.{name}" + (arguments(member) if is_called else "")
+
+
+def members():
+    for owner, listed in MEMBERS.items():
+        fields = [
+            *getattr(owner, "_fields", ()),
+            *getattr(owner, "__dataclass_fields__", ()),
+        ]
+        for name in listed.split():
+            member = None if name in fields else getattr(owner, name)
+            yield f"{owner.__name__}.{name}" + (arguments(member) if callable(member) else "")
 
 
 def arguments(function):
@@ -51,7 +111,7 @@ def flags(command, path):
 
 def keys(annotation, path, seen):
     """Each kind of section is listed under the first key that takes it."""
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+    if isinstance(annotation, type) and issubclass(annotation, Section):
         if annotation not in seen:
             seen.add(annotation)
             yield f"{path}: {' '.join(annotation.model_fields)}"
@@ -65,6 +125,7 @@ def keys(annotation, path, seen):
 def surface():
     return [
         *names(),
+        *members(),
         *flags(typer.main.get_command(app), "wakejax"),
         *keys(CaseFile, "case", set()),
     ]
@@ -111,3 +172,16 @@ def test_weights_of_format_1_predict_as_they_did(stored):
     assert command_json("evaluate", stored, "--set", wake)["aep_gwh"] == pytest.approx(
         53.1566, 1e-5
     )
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("method", ["slsqp", "enopt", "search", "aligned"])
+def test_the_other_methods_checkpoints_of_format_1_resume(stored, tmp_path, method):
+    (run := tmp_path / "run").mkdir()
+    before = dict(np.load(shutil.copy(stored / f"{method}.npz", run / "checkpoint.npz")))
+    limit = ["--time-limit", 20] if method == "search" else []
+    summary = command_json("optimize", stored, "--out", run, "--resume", "--method", method, *limit)
+    after = np.load(run / "checkpoint.npz")
+    np.testing.assert_array_equal(after["history"][: len(before["history"])], before["history"])
+    assert before["done"][-1] < after["done"][-1] == 1
+    assert summary["gain"] > 0.9 * SUMMARY["gain"]

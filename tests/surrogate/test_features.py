@@ -6,9 +6,9 @@ import shapely
 import wakejax as wj
 from benchmarks.inputs import random_wind
 from surrogates import Features
-from surrogates._features import THESIS_GROUPS
 from tests.support import LARGE, SMALL, random_farm
 
+THESIS_GROUPS = ("wind", "rotor", "jensen")
 EXACT = Features(THESIS_GROUPS, smoothing=0, rotor_points=2000)
 WEST = wj.Inflow(8, 270, 0.07)
 # Turbine 3 is blocked by 0 from the left and by the nearer 1 from the right. 2 is off to one side.

@@ -9,7 +9,6 @@ import numpy as np
 
 from wakejax._batching import free_devices, to_numpy
 from wakejax.adequacy._indices import Tally
-from wakejax.adequacy._offshore import Fleet
 from wakejax.adequacy._system import System, simulate_years
 
 _ROUND = 64  # years between two looks at the error
@@ -21,7 +20,7 @@ class Simulation(NamedTuple):
     tallies: list[Tally]
     """With wakes, and by the power curve if there is a fleet."""
     firm_lole: np.ndarray
-    """With each of `FIRM_SHARES` in place of the fleet."""
+    """With each of the fleet's `firm_mw` in its place."""
     converged: bool
 
 
@@ -33,7 +32,7 @@ def monte_carlo(
     on_progress: Callable[[float], None] | None = None,
 ) -> Simulation:
     """Stop once the relative standard errors of LOLE and LOEE are below `target_error`."""
-    size = free_devices() if isinstance(system.offshore, Fleet) else min(_ROUND, max_years)
+    size = free_devices() if system.is_slow else min(_ROUND, max_years)
     tallies = [Tally() for _ in range(1 if system.offshore is None else 2)]
     key, firm_hours, converged = jax.random.key(seed), np.zeros(()), False
     for first in range(0, max_years, size):

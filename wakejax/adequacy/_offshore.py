@@ -1,7 +1,7 @@
 """The power of the offshore farms in each hour of a year, with wakes and without."""
 
 import functools
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import equinox as eqx
 import jax
@@ -19,6 +19,7 @@ from wakejax.wind._inflow import Inflow
 from wakejax.wind._years import WindYears
 
 _TRIAL_HOURS = 2000
+_FIRM_SHARES = np.linspace(0, 1, 30) ** 2
 
 
 class Output(NamedTuple):
@@ -37,6 +38,17 @@ class Fleet(eqx.Module):
     """Its shear and its one turbulence intensity hold in every hour."""
     wind: WindYears
     turbines: Units
+
+    solves_every_hour: ClassVar[bool] = True
+
+    @property
+    def fleet(self) -> "Fleet":
+        return self
+
+    @property
+    def firm_mw(self) -> Array:
+        """Amounts of firm power that are tried in its place, to find its capacity credit."""
+        return jnp.asarray(_FIRM_SHARES) * self.turbines.capacity_mw
 
     def year(self, key: Array, weather: Array) -> Output:
         return self.solve(*self.conditions(key, weather))
@@ -80,6 +92,8 @@ class TabulatedFleet(eqx.Module):
     waked: PowerTable
     power_curve: PowerTable
     relief: Array
+
+    solves_every_hour: ClassVar[bool] = False
 
     def year(self, key: Array, weather: Array) -> Output:
         wind_key, outage_key = jax.random.split(key)

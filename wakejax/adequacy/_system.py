@@ -5,7 +5,6 @@ from typing import NamedTuple
 import equinox as eqx
 import jax
 import jax.numpy as jnp
-import numpy as np
 from jaxtyping import Array, Float, Int
 
 from wakejax._batching import chunk_shape, map_chunks, split, unsplit
@@ -15,8 +14,6 @@ from wakejax.adequacy._outages import Units
 from wakejax.wind._varma import Varma
 from wakejax.wind._years import year_of
 
-FIRM_SHARES = np.linspace(0, 1, 30) ** 2
-"""Of the fleet's capacity: firm power that is tried in its place, to find its capacity credit."""
 _YEARS_AT_ONCE = 16
 # A shortage below this share of the peak load is rounding.
 _ROUNDING = 5e-7
@@ -37,7 +34,12 @@ class System(eqx.Module):
 
     @property
     def fleet(self) -> Fleet | None:
-        return self.offshore.fleet if isinstance(self.offshore, TabulatedFleet) else self.offshore
+        return None if self.offshore is None else self.offshore.fleet
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether one year is work enough for a device."""
+        return self.offshore is not None and self.offshore.solves_every_hour
 
 
 class Years(NamedTuple):
@@ -56,7 +58,7 @@ def simulate_years(system: System, key: Array, numbers: Int[Array, " year"]) -> 
         system, key = shared
         return jax.vmap(lambda number: _year(system, jax.random.fold_in(key, number)))(numbers)
 
-    shape = chunk_shape(len(numbers), 1 if isinstance(system.offshore, Fleet) else _YEARS_AT_ONCE)
+    shape = chunk_shape(len(numbers), 1 if system.is_slow else _YEARS_AT_ONCE)
     years = map_chunks(together, (system, key), split(numbers, *shape))
     return jax.tree.map(lambda leaf: unsplit(leaf, len(numbers)), years)
 
@@ -71,9 +73,9 @@ def _year(system: System, key: Array) -> Years:
     surplus = sum((year_of(power, weather) for power in system.renewable_mw), surplus)
 
     offshore, firm = jnp.zeros((len(load), 1)), jnp.zeros(0)
-    if system.offshore is not None and system.fleet is not None:
+    if system.offshore is not None:
         offshore = jnp.stack(system.offshore.year(offshore_key, weather), axis=1)
-        firm = jnp.asarray(FIRM_SHARES) * system.fleet.turbines.capacity_mw
+        firm = system.offshore.fleet.firm_mw
     added = jnp.hstack([offshore, jnp.broadcast_to(firm, (len(load), len(firm)))])
     unserved = unserved_mw(surplus[:, None] + added, system.imports, system.stores)
     unserved = jnp.where(unserved > _ROUNDING * system.load_mw.max(), unserved, 0)

@@ -1,5 +1,7 @@
 """A forward contract for a fixed volume, chosen against risk, after Kebudi (2023)."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import equinox as eqx

@@ -1,5 +1,6 @@
 """What a farm costs to build and to run, after Eikrem et al. (2023)."""
 
+from dataclasses import KW_ONLY
 from typing import Any, NamedTuple
 
 import equinox as eqx
@@ -55,6 +56,7 @@ class Costs(eqx.Module):
     10.00
     """
 
+    _: KW_ONLY
     turbine_per_kw: float = 0.0
     balance_of_plant_per_kw: float = 0.0
     soft_per_kw: float = 0.0

@@ -1,6 +1,7 @@
 """The day-ahead and reserve markets of Nguyen et al. (2025), and what a bidder knows of them."""
 
 import dataclasses
+from dataclasses import KW_ONLY
 from typing import NamedTuple
 
 import equinox as eqx
@@ -30,6 +31,7 @@ class ForecastErrors(eqx.Module):
     `at_zero_price` or, for speed and activated share, `at_zero`.
     """
 
+    _: KW_ONLY
     wind_speed: float = 0.15
     wind_direction: float = 4.2
     power: float = 0.03
@@ -57,6 +59,7 @@ class Market(eqx.Module):
     """
 
     prices: Prices = eqx.field(converter=lambda prices: Prices(*map(as_floats, prices)))
+    _: KW_ONLY
     max_reserve_mw: float = 50.0
     activation_penalty: float = 1.3
     capacity_penalty: float = 10.0

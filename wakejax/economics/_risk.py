@@ -1,5 +1,7 @@
 """Conditional value at risk."""
 
+from __future__ import annotations
+
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Float
 

@@ -16,7 +16,7 @@ from wakejax.economics._market import Market, draw_forecasts
 from wakejax.economics._settlement import Bid, Settlement, settle
 from wakejax.physics._flow_model import FlowModel
 from wakejax.physics._power_table import PowerTable
-from wakejax.physics._simulate import farm_power
+from wakejax.physics._simulate import check_climate, farm_power
 from wakejax.plant._farm import Farm
 from wakejax.wind._climate import Climate
 
@@ -145,7 +145,7 @@ def trade(
     """
     if samples < 1:
         raise InputError(f"samples must be at least 1, not {samples}.")
-    model.check_range(farm, climate.inflow)
+    check_climate(model, farm, climate)
     with jax.ensure_compile_time_eval():
         trader = Trader(climate, market, float(farm.capacity_mw))
     expectations = trader.expect_all(model, farm, jax.random.key(seed), samples)

@@ -10,12 +10,12 @@ import numpy as np
 import shapely
 
 from wakejax._errors import InputError, suggest
-from wakejax.io._cells import check_unpacked_size
-from wakejax.io._columns import Column
 from wakejax.io._coordinates import LONGITUDE_LATITUDE, parse_crs
-from wakejax.io._table import Table
-from wakejax.io._table_file import Grid, TableFile
 from wakejax.io._text import decode, read_bytes
+from wakejax.io.tables._cells import check_unpacked_size
+from wakejax.io.tables._columns import Column
+from wakejax.io.tables._table import Table
+from wakejax.io.tables._table_file import Reading, TableFile
 
 _GEOJSON = {".geojson", ".json"}
 # GDAL goes by a file's content, and some of its formats point to other files and to servers.
@@ -73,7 +73,7 @@ def read_features(
     rows = [(0, [_NUMBER.name, *headers])]
     for index, (number, _, properties) in enumerate(parts):
         rows.append((number, [str(index), *(_as_cell(properties.get(key)) for key in headers)]))
-    table = Table(source, [_NUMBER], optional, grids=[Grid(iter(rows))])
+    table = Table(source, [_NUMBER], optional, readings=[Reading(iter(rows))])
     return Features(shapes[table.text(_NUMBER).to_numpy(int)], table, crs)
 
 

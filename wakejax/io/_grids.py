@@ -6,15 +6,15 @@ import scipy  # its slow submodules load on first use
 import xarray as xr
 
 from wakejax._errors import InputError, suggest, warn
-from wakejax.io import _columns as columns
 from wakejax.io._coordinates import LONGITUDE_LATITUDE
 from wakejax.io._ledger import understood
 from wakejax.io._netcdf import check_values, is_netcdf, open_netcdf
 from wakejax.io._places import PLACES, points_in
-from wakejax.io._table import Table
-from wakejax.io._table_file import TableFile
-from wakejax.io._windio import is_windio, load_windio, site_in
-from wakejax.io._windio_farm import crs_of, points_of
+from wakejax.io.tables import _columns as columns
+from wakejax.io.tables._table import Table
+from wakejax.io.tables._table_file import TableFile
+from wakejax.io.windio._farm import crs_of, points_of
+from wakejax.io.windio._system import bathymetry_in, is_windio, load_windio
 
 _MOST_NODES_A_SIDE = 1000
 _AXES = (columns.X, columns.Y, columns.LONGITUDE, columns.LATITUDE, columns.WIND_DIRECTION)
@@ -25,6 +25,8 @@ def read_grid(source: TableFile, *either: columns.Column) -> tuple[xr.DataArray,
     if is_netcdf(source.file):
         return _from_netcdf(source, either)
     if is_windio(source.file):
+        if columns.DEPTH not in either:
+            raise InputError(f"{source.file}: give {either[0].name} as a table or as NetCDF.")
         return _from_windio(source)
     groups = [[*place, column] for column in either for place in PLACES]
     table = Table(source, [], [columns.WIND_DIRECTION], groups)
@@ -79,7 +81,7 @@ def _from_netcdf(
             f"{source.file}: '{name}' lies along {grid.dims}. It should lie along x and y, or "
             "longitude and latitude, with their values."
         )
-    unit = source.units.get(column.name, str(grid.attrs.get("units", "")))
+    unit = source.units.get(column.name, str(grid.attrs.get("units") or column.unit_in(name) or ""))
     if (factor := column.factor(unit)) is None:
         raise InputError(f"{source.file}: the unit '{unit}' of '{name}' does not fit. Set `units`.")
     if (unfit := (grid * factor < column.low) | (grid * factor > column.high)).any():
@@ -92,17 +94,19 @@ def _from_netcdf(
 
 
 def _from_windio(source: TableFile) -> tuple[xr.DataArray, str | None]:
-    site = site_in(load_windio(source.file))
-    # Version 1.0 has a grid under a capital, and version 2 a list of points.
-    bed = site["bathymetry"] or site["Bathymetry"]
+    bed = bathymetry_in(load_windio(source.file))
+    # Version 1.0 has a grid, and version 2 a list of points.
     if not bed["depth"]["dims"]:
         points, depth = points_of(bed["coordinates"]), bed["depth"].numbers()
         if len(depth) != len(points):
             raise bed["depth"].error("it needs one entry for each point.")
         return _gridded(source, points, depth), source.crs or crs_of(bed["coordinates"])
     axes = {axis: bed[axis].numbers() for axis in "xy"}
-    depth = np.asarray(bed["depth"]["data"].value, float)
-    return xr.DataArray(depth, axes, bed["depth"]["dims"].value), source.crs
+    try:
+        depth = np.asarray(bed["depth"]["data"].value, float)
+        return xr.DataArray(depth, axes, bed["depth"]["dims"].value), source.crs
+    except (TypeError, ValueError):
+        raise bed["depth"].error("it needs one number for each x and y, as dims says.") from None
 
 
 def _gridded(source: TableFile, points: np.ndarray, values: np.ndarray) -> xr.DataArray:

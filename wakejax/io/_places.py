@@ -5,14 +5,13 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from wakejax.io import _columns as columns
 from wakejax.io._coordinates import LONGITUDE_LATITUDE, in_degrees, name_of
 from wakejax.io._features import is_map_file, read_features
 from wakejax.io._ledger import understood
-from wakejax.io._table import Table
-from wakejax.io._table_file import TableFile
+from wakejax.io.tables import _columns as columns
+from wakejax.io.tables._table import Table
+from wakejax.io.tables._table_file import TableFile
 
-_YES, _NO = ["1", "true", "yes", "y", "x"], ["0", "false", "no", "n", ""]
 _METRES, _DEGREES = PLACES = (columns.X, columns.Y), (columns.LONGITUDE, columns.LATITUDE)
 
 
@@ -61,7 +60,7 @@ def read_layout(source: TableFile, *, prefer_degrees: bool = False) -> Positions
         read_labels(table, columns.NAME),
         read_labels(table, columns.TYPE),
         table.numbers(columns.HUB_HEIGHT) if columns.HUB_HEIGHT in table else None,
-        _flags(table, columns.FIXED) if columns.FIXED in table else None,
+        table.flags(columns.FIXED) if columns.FIXED in table else None,
         crs,
     )
 
@@ -107,12 +106,3 @@ def points_in(table: Table) -> tuple[np.ndarray, str | None]:
 def _note_system(source: TableFile, crs: str | None) -> None:
     if crs is not None:
         understood(source.file, f"coordinates in {name_of(crs)}")
-
-
-def _flags(table: Table, column: columns.Column) -> np.ndarray:
-    words = table.text(column).str.normalize("NFKC").str.casefold()
-    words = words.str.replace(r"[.,]0+$", "", regex=True)
-    if len(unclear := words[~words.isin(_YES + _NO)]):
-        problem = f"'{unclear.iloc[0]}' is neither yes nor no. Write yes or no, or 1 or 0."
-        raise table.error(column, unclear.index[0], problem)
-    return words.isin(_YES).to_numpy()

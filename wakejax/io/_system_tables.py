@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from wakejax.io import _columns as columns
-from wakejax.io._series import Series, read_series
-from wakejax.io._table import Table
-from wakejax.io._table_file import TableFile
+from wakejax.io.tables import _columns as columns
+from wakejax.io.tables._series import Series, read_series
+from wakejax.io.tables._table import Table
+from wakejax.io.tables._table_file import TableFile
 
 _NEVER = 1e12  # h
 

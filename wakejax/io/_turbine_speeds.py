@@ -6,18 +6,12 @@ import numpy as np
 import pandas as pd
 
 from wakejax._errors import suggest, warn
-from wakejax.io import _columns as columns
 from wakejax.io._places import Positions, read_labels
-from wakejax.io._table import Table
-from wakejax.io._table_file import TableFile
 from wakejax.io._wind_tables import read_directions
-
-FARM = columns.Column("farm", ("wind_farm",))
-CASE = columns.Column("case", ("time", "timestamp", "datetime"))
-RUNNING = columns.Column("running", ("operating",), {}, 0, 1)
-TURBINE_SPEED = columns.Column(
-    "turbine_speed", ("waked_speed", "ws_eff"), columns.WIND_SPEED.units, 0, columns.WIND_SPEED.high
-)
+from wakejax.io.tables import _columns as columns
+from wakejax.io.tables._columns import CASE, FARM, RUNNING, TURBINE_SPEED
+from wakejax.io.tables._table import Table
+from wakejax.io.tables._table_file import TableFile
 
 _WIND = (columns.WIND_SPEED, columns.WIND_DIRECTION, columns.TI)
 
@@ -69,10 +63,11 @@ def read_turbine_speeds(source: TableFile, layout: Positions) -> list[FarmSpeeds
 def _running(table: Table) -> np.ndarray | bool:
     if RUNNING not in table:
         return True
-    words = table.text(RUNNING).str.casefold()
-    if words.isin(["true", "false", "yes", "no"]).all():
-        return words.isin(["true", "yes"]).to_numpy()
-    return table.numbers(RUNNING) > 0.5
+    # A logger may give the share of the step for which the turbine ran.
+    is_numeric = table.text(RUNNING).str.contains(r"\d").all()
+    if (blank := table.text(RUNNING) == "").any():
+        raise table.error(RUNNING, blank.idxmax(), "the value is missing. Fill it in.")
+    return table.numbers(RUNNING) > 0.5 if is_numeric else table.flags(RUNNING)
 
 
 def _index_in(layout: Positions, table: Table) -> list[int]:

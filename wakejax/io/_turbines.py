@@ -10,15 +10,15 @@ from xml.etree import ElementTree
 import numpy as np
 
 from wakejax._errors import InputError
-from wakejax.io import _columns as columns
 from wakejax.io._keys import Keys
 from wakejax.io._ledger import understood
-from wakejax.io._table import Table
-from wakejax.io._table_file import TableFile
 from wakejax.io._text import decode, read_bytes
-from wakejax.io._windio import is_windio
-from wakejax.io._windio_farm import windio_turbine
 from wakejax.io._yaml import MAX_YAML_BYTES, read_yaml
+from wakejax.io.tables import _columns as columns
+from wakejax.io.tables._table import Table
+from wakejax.io.tables._table_file import TableFile
+from wakejax.io.windio._farm import windio_turbine
+from wakejax.io.windio._system import is_windio
 from wakejax.plant._datasheet import STANDARD_AIR_DENSITY, Datasheet, wind_power_mw
 from wakejax.plant._turbine import TIP_SPEED_RATIO, YAW_LOSS_EXPONENT
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from wakejax._errors import warn
-from wakejax.io import _columns as columns
-from wakejax.io._series import Series, series_from
-from wakejax.io._table import Table
-from wakejax.io._table_file import TableFile
-from wakejax.io._timestamps import DATE
+from wakejax.io.tables import _columns as columns
+from wakejax.io.tables._columns import DATE
+from wakejax.io.tables._series import Series, series_from
+from wakejax.io.tables._table import Table
+from wakejax.io.tables._table_file import TableFile
 
 _POLAR = (columns.WIND_SPEED, columns.WIND_DIRECTION)
 # By the height in m that their headers tell.

@@ -1,5 +1,7 @@
 """The wind speed at arbitrary points."""
 
+from __future__ import annotations
+
 import equinox as eqx
 import jax
 import jax.numpy as jnp
@@ -11,7 +13,7 @@ from wakejax._errors import InputError
 from wakejax.physics._flow_model import FlowModel, NoWakes, wind_axes
 from wakejax.physics._pair import Source
 from wakejax.physics._rotor import HubPoint
-from wakejax.physics._simulate import Flow, control_of, flow_of, in_batches
+from wakejax.physics._simulate import Flow, check_arguments, control_of, flow_of, in_batches
 from wakejax.physics._wake_model import WakeModel
 from wakejax.physics._wake_physics import Caster, Discs, WakePhysics, wake_start
 from wakejax.plant._control import Control, thrust_of
@@ -36,6 +38,7 @@ def speed_at(
     `x`, `y` and `height` broadcast together, and are in the coordinates that the farm was given.
     The height defaults to the mean hub height. The keywords are those of `simulate`.
     """
+    check_arguments(model, farm, inflow)
     if not isinstance(model, WakeModel | NoWakes):
         raise InputError("This model predicts the wind at turbines only. Use a `WakeModel`.")
     east, north = (

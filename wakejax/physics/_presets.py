@@ -43,6 +43,13 @@ PARTS: dict[str, dict[str, Any]] = {
         "bastankhah": BastankhahDeflection(),
     },
 }
+_PEERS_NAMES = {
+    "gauss": "yawed_gaussian",
+    "gch": "yawed_gaussian",
+    "cc": "cumulative_curl",
+    "noj": "jensen, with the rotor set to overlap",
+    "park": "jensen, with the rotor set to overlap",
+}
 _SWITCHES = ("adjoint", "secondary_steering", "yaw_added_recovery")
 _RANGES = {"a_f": (0, 10), "b_f": (-10, 0), "c_f": (2, 6)}
 
@@ -67,6 +74,8 @@ def wake_model(name: str = DEFAULT_PRESET, /, **changes: Any) -> FlowModel:
         registered = metadata.entry_points(group=_ENTRY_POINTS)
         if name not in registered.names:
             remedy = suggest(name, [*PRESETS, *sorted(registered.names)])
+            if (own := _PEERS_NAMES.get(str(name).lower())) is not None:
+                remedy = f"The nearest here is {own}."
             raise InputError(f"There is no wake model '{name}'. {remedy}")
         return registered[name].load()(**changes)
     model = PRESETS[name]

@@ -12,7 +12,8 @@ from wakejax.physics._simulate import simulate
 from wakejax.physics._wake_model import WakeModel
 from wakejax.physics._wake_physics import Caster, wake_start
 from wakejax.plant._control import Control
-from wakejax.plant._farm import Farm, look_up
+from wakejax.plant._farm import Farm
+from wakejax.plant._turbine import ct_at, power_at
 from wakejax.wind._inflow import Inflow
 
 # Each turbine's loss of power is a parabola through its losses at these shares of its speed.
@@ -32,7 +33,6 @@ def power_from_spots(
     casters = casters_of(whole, inflow, flow, Control(running))
     own = jax.tree.map(lambda leaf: leaf[turbine], casters)
     own_type = jnp.broadcast_to(whole.types, whole.size)[turbine]
-    curves = [kind.power_mw for kind in whole.turbines]
 
     spots = points_in_wind(inflow, x, y)._replace(
         height=own.disc.height, diameter=own.disc.diameter
@@ -40,12 +40,12 @@ def power_from_spots(
     hub = jnp.broadcast_to(whole.hub_height, whole.size)[turbine]
     free_speed = inflow.speed_at(x, y, hub[None], whole.origin)
     speed = physics.speed(free_speed, terms_at(physics, casters, spots))
-    ct = look_up([kind.ct for kind in whole.turbines], own_type, speed)
+    ct = ct_at(whole.turbines, own_type, speed)
     source = Source(spots.diameter, ct, flow.ti.mean(axis=1, keepdims=True), own.source.ambient_ti)
     newcomer = Caster(spots, free_speed, wake_start(jnp.ones((1, 1), bool)), source)
 
     def cost_of_slowing(share: float) -> Array:
-        slowed = look_up(curves, whole.types[None], (1 - share) * flow.speed)
+        slowed = power_at(whole.turbines, whole.types[None], (1 - share) * flow.speed)
         return jnp.where(running, flow.power_mw - slowed, 0) / share
 
     bend = (cost_of_slowing(_DEEP) - cost_of_slowing(_SLIGHT)) / (_DEEP - _SLIGHT)
@@ -60,4 +60,4 @@ def power_from_spots(
 
     others = (casters, *(values.T[..., None] for values in (flow.speed, slope, bend)))
     earning = jax.tree.map(lambda leaf: leaf[: farm.size], others)
-    return lax.scan(take_loss, look_up(curves, own_type, speed), earning)[0]
+    return lax.scan(take_loss, power_at(whole.turbines, own_type, speed), earning)[0]

@@ -1,5 +1,7 @@
 """Running a flow model over any number of wind cases."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from typing import NamedTuple, Protocol, TypeVar
@@ -10,13 +12,14 @@ import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Float
 
 from wakejax._batching import chunk_shape, map_chunks, on_cpu, split, unsplit
-from wakejax._checks import as_floats, check_range, known_values
+from wakejax._checks import as_floats, check_kind, check_range, known_values
 from wakejax._errors import InputError
 from wakejax._field import Field
 from wakejax._numerics import computed_once
 from wakejax.physics._flow_model import Batch, FlowModel
 from wakejax.plant._control import MOST_YAW, Control, power_of
 from wakejax.plant._farm import Farm
+from wakejax.wind._climate import Climate
 from wakejax.wind._inflow import Inflow
 
 MAX_TURBINE_CASES = 500_000_000
@@ -80,12 +83,19 @@ def simulate(
     >>> [round(float(speed), 2) for speed in flow.speed[0]]
     [8.0, 5.22]
     """
+    check_arguments(model, farm, inflow)
     if yaw is not None or limit_mw is not None:
         check_follows_control(model)
     control, whole = control_of(farm, inflow, running, yaw, limit_mw), farm.with_neighbours()
     model.check_range(whole, inflow)
     flow = in_batches(flow_of, model, whole, inflow, control)
     return flow if whole is farm else jax.tree.map(lambda leaf: leaf[..., : farm.size], flow)
+
+
+def aep_gwh(model: FlowModel, farm: Farm, climate: Climate) -> Float[Array, ""]:
+    """The farm's energy in GWh, scaled to a year."""
+    check_climate(model, farm, climate)
+    return climate.gwh_a_year(farm_power(model, farm, climate.inflow) * climate.hours)
 
 
 def farm_power(
@@ -96,7 +106,21 @@ def farm_power(
     return in_batches(total, model, farm.with_neighbours(), inflow, control)[..., 0]
 
 
+def check_arguments(model: FlowModel, farm: Farm, inflow: Inflow) -> None:
+    check_kind("model", model, FlowModel, "wj.wake_model(name) gives one.")
+    check_kind("farm", farm, Farm)
+    check_kind("inflow", inflow, Inflow, "A climate has one, as `climate.inflow`.")
+
+
+def check_climate(model: FlowModel, farm: Farm, climate: Climate) -> None:
+    """The arguments' kinds, and that the model is fit for them."""
+    check_kind("climate", climate, Climate, "wj.Climate(inflow, hours) gives one.")
+    check_arguments(model, farm, climate.inflow)
+    model.check_range(farm, climate.inflow)
+
+
 def check_follows_control(model: FlowModel) -> None:
+    check_kind("model", model, FlowModel, "wj.wake_model(name) gives one.")
     if not model.follows_control:
         raise InputError(
             f"{type(model).__name__} takes no yaw and no power limits. Use a wake model, such as "

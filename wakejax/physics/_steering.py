@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Callable
+from dataclasses import KW_ONLY
 from typing import NamedTuple
 
 import equinox as eqx
@@ -16,7 +17,13 @@ from wakejax._checks import as_floats, check_range
 from wakejax._errors import InputError
 from wakejax.physics._flow_model import Batch, FlowModel, NoWakes, PerTurbine
 from wakejax.physics._geometric_yaw import geometric_yaw, next_in_wake
-from wakejax.physics._simulate import check_follows_control, check_work, flow_of, in_batches
+from wakejax.physics._simulate import (
+    check_arguments,
+    check_follows_control,
+    check_work,
+    flow_of,
+    in_batches,
+)
 from wakejax.physics._wake_physics import rotors_in_wind
 from wakejax.plant._control import MOST_YAW, useful_speed
 from wakejax.plant._farm import Farm
@@ -71,6 +78,7 @@ class Steered(FlowModel):
     """
 
     model: FlowModel
+    _: KW_ONLY
     max_yaw: float = 25.0
     min_yaw: float | None = None
     direction_std: float = eqx.field(static=True, default=0.0)
@@ -89,6 +97,7 @@ class Steered(FlowModel):
         self, farm: Farm, inflow: Inflow, on_progress: Callable[[float], None] | None = None
     ) -> YawPlan:
         """The yaw for each case. `on_progress` gets the share that is done."""
+        check_arguments(self, farm, inflow)
         check_work(farm, inflow)
         whole, flat = farm.with_neighbours(), to_numpy(inflow.flat())
         # Like speeds go together, as a group with nothing to gain ends at once.

@@ -7,8 +7,7 @@ import jax.numpy as jnp
 from jaxtyping import Array
 
 from wakejax._numerics import at_least, at_most, power
-from wakejax.plant._farm import look_up
-from wakejax.plant._turbine import Turbine
+from wakejax.plant._turbine import Turbine, ct_at, power_at
 
 MOST_YAW = 60.0  # degrees; the wake models are fitted to half of that
 
@@ -26,9 +25,9 @@ def useful_speed(turbines: Sequence[Turbine], types: Array, speed: Array, yaw: A
     """The speed at which a rotor that faces the wind catches as much: u cos(yaw)^(p / 3)."""
     exponent = jnp.stack([turbine.yaw_loss_exponent for turbine in turbines])[types]
     slowed = speed * jnp.where(yaw == 0, 1, power(jnp.cos(yaw), exponent / 3))
-    curves = [turbine.power_mw for turbine in turbines]
     # Yawing does not keep a turbine running in a storm.
-    return jnp.where(look_up(curves, types, slowed) > look_up(curves, types, speed), speed, slowed)
+    in_storm = power_at(turbines, types, slowed) > power_at(turbines, types, speed)
+    return jnp.where(in_storm, speed, slowed)
 
 
 def power_of(turbines: Sequence[Turbine], types: Array, speed: Array, control: Control) -> Array:
@@ -39,7 +38,7 @@ def power_of(turbines: Sequence[Turbine], types: Array, speed: Array, control: C
 
 def thrust_of(turbines: Sequence[Turbine], types: Array, speed: Array, control: Control) -> Array:
     """The thrust coefficient falls with cos(yaw), and in step with the power that is given up."""
-    ct = look_up([turbine.ct for turbine in turbines], types, speed)
+    ct = ct_at(turbines, types, speed)
     if control.yaw is not None:
         ct = ct * jnp.cos(control.yaw)
     if control.limit_mw is not None:
@@ -50,4 +49,4 @@ def thrust_of(turbines: Sequence[Turbine], types: Array, speed: Array, control: 
 
 def _available(turbines: Sequence[Turbine], types: Array, speed: Array, yaw: Array | None) -> Array:
     speed = speed if yaw is None else useful_speed(turbines, types, speed, yaw)
-    return look_up([turbine.power_mw for turbine in turbines], types, speed)
+    return power_at(turbines, types, speed)

@@ -1,5 +1,7 @@
 """Turbines at positions."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import equinox as eqx
@@ -7,9 +9,8 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float, Int
 
-from wakejax._checks import Numbers, as_floats, check_range, known_values
+from wakejax._checks import Numbers, as_floats, check_kind, check_range, known_values
 from wakejax._errors import InputError
-from wakejax.plant._curve import Curve
 from wakejax.plant._turbine import Turbine
 
 MAX_TURBINES = 5000
@@ -49,7 +50,9 @@ class Farm(eqx.Module):
         hub_height: Numbers | None = None,
         neighbours: "Farm | None" = None,
     ) -> None:
-        self.turbines = (turbine,) if isinstance(turbine, Turbine) else tuple(turbine)
+        self.turbines = tuple(turbine) if isinstance(turbine, Sequence) else (turbine,)
+        for each in self.turbines:
+            check_kind("turbine", each, Turbine, "The order is Farm(turbine, x, y).")
         count = _count_positions(x, y)
         known_x, known_y = known_values(x), known_values(y)
         self.origin = (0.0, 0.0)
@@ -77,6 +80,11 @@ class Farm(eqx.Module):
     @property
     def size(self) -> int:
         return self.x.shape[-1]
+
+    @property
+    def layout(self) -> Float[Array, "turbine 2"]:
+        """`x` and `y` side by side, as objectives and optimisers take them."""
+        return jnp.stack([self.x, self.y], axis=-1)
 
     @property
     def own_size(self) -> int:
@@ -125,14 +133,6 @@ class Farm(eqx.Module):
                 both(self.hub_height, other.hub_height),
             ),
         )
-
-
-def look_up(curves: Sequence[Curve], types: Array, speed: Array) -> Array:
-    """Each turbine's own curve at its speed."""
-    value = curves[0](speed)
-    for index, curve in enumerate(curves[1:], start=1):
-        value = jnp.where(types == index, curve(speed), value)
-    return value
 
 
 def local_origin(x: np.ndarray, y: np.ndarray) -> tuple[float, float]:

@@ -1,5 +1,9 @@
 """Turbine types."""
 
+from __future__ import annotations
+
+from collections.abc import Sequence
+
 import equinox as eqx
 import jax.numpy as jnp
 import numpy as np
@@ -111,3 +115,19 @@ class CubicTurbine(Turbine):
             [cut_in, rated_speed, cut_out], [[0, rated_power_mw], [0, 0], [0, 0], [cubic, 0]]
         )
         self.ct = Curve([0, FASTEST_WIND], [[ct]])
+
+
+def power_at(turbines: Sequence[Turbine], types: Array, speed: Array) -> Array:
+    """Each turbine's own power curve at its speed."""
+    return _by_type([turbine.power_mw(speed) for turbine in turbines], types)
+
+
+def ct_at(turbines: Sequence[Turbine], types: Array, speed: Array) -> Array:
+    return _by_type([turbine.ct(speed) for turbine in turbines], types)
+
+
+def _by_type(values: Sequence[Array], types: Array) -> Array:
+    chosen = values[0]
+    for index, value in enumerate(values[1:], start=1):
+        chosen = jnp.where(types == index, value, chosen)
+    return chosen

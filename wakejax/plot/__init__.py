@@ -1,6 +1,7 @@
 """Plots on matplotlib axes. Each draws on `ax`, or on a new figure, and returns the axes.
 
-A `result` is the dataset of `wakejax.app.evaluate`, or a `result.nc` opened with xarray.
+A `result` is the dataset of `wakejax.app.evaluate` or `optimize`, or
+a `result.nc` opened with xarray.
 """
 
 from wakejax.plot._frontier import frontier

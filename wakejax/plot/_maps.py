@@ -1,8 +1,11 @@
 """The farm from above."""
 
+from __future__ import annotations
+
 import numpy as np
 import shapely
 import xarray as xr
+from jaxtyping import ArrayLike
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from shapely.plotting import patch_from_polygon
@@ -10,8 +13,20 @@ from shapely.plotting import patch_from_polygon
 from wakejax._errors import InputError
 from wakejax.physics._flow_map import speed_at
 from wakejax.physics._flow_model import FlowModel
+from wakejax.physics._simulate import check_arguments
+from wakejax.physics._steering import Steered
+from wakejax.plant._boundary import Boundary
 from wakejax.plant._farm import Farm
-from wakejax.plot._style import AFTER, BEFORE, LOSS, axes_or_new, choose, legend_below, require
+from wakejax.plot._style import (
+    AFTER,
+    BEFORE,
+    LOSS,
+    axes_or_new,
+    check_result,
+    choose,
+    legend_below,
+    require,
+)
 from wakejax.wind._inflow import Inflow
 
 _MAP_POINTS = 300
@@ -19,12 +34,22 @@ _MARGIN = 6  # diameters
 
 
 def layout(
-    result: xr.Dataset, ax: Axes | None = None, *, which: str = "final", colorbar: bool = True
+    result: xr.Dataset | Farm,
+    ax: Axes | None = None,
+    *,
+    which: str = "final",
+    colorbar: bool = True,
+    boundary: Boundary | None = None,
 ) -> Axes:
-    """The site and its turbines, coloured by wake loss.
+    """The site and its turbines, coloured by wake loss; or a `Farm`, in any `boundary`.
 
     `which` is "initial" or "final" for a result of `optimize`. Both have the same colour scale.
     """
+    if isinstance(result, Farm):
+        result = _positions(result)
+    check_result(result)
+    if boundary is not None:
+        result = result.assign_attrs(boundary=boundary.outline().wkt)
     ax, shown = axes_or_new(ax), choose(result, "layout", which)
     _outline(result, ax, "#eef4f9")
     x, y, fixed = shown.x.values / 1000, shown.y.values / 1000, shown.fixed.values > 0
@@ -72,24 +97,58 @@ def cables(
     return _in_kilometres(ax)
 
 
-def flow_map(model: FlowModel, farm: Farm, inflow: Inflow, ax: Axes | None = None) -> Axes:
-    """The wind speed at the mean hub height, in the one wind case of `inflow`."""
+def flow_map(
+    model: FlowModel,
+    farm: Farm,
+    inflow: Inflow,
+    ax: Axes | None = None,
+    *,
+    running: ArrayLike | None = None,
+    yaw: ArrayLike | None = None,
+    limit_mw: ArrayLike | None = None,
+    colorbar: bool = True,
+) -> Axes:
+    """The wind speed at the mean hub height, in the one wind case of `inflow`.
+
+    `running`, `yaw` and `limit_mw` are those of `simulate`. A `Steered` model finds its own yaw.
+    """
+    check_arguments(model, farm, inflow)
     if np.prod(inflow.shape) != 1:
         raise InputError("A flow map shows one wind case. Choose it with inflow.select([index]).")
+    if isinstance(model, Steered):
+        yaw = model.plan(farm, inflow).yaw if yaw is None else yaw
+        model = model.model
     ax, whole = axes_or_new(ax), farm.with_neighbours()
+    ax.set_title(f"{inflow.speed.item():.3g} m/s from {inflow.direction.item():.4g}°")
     turbines = np.column_stack([whole.x, whole.y]).astype(float) + farm.origin
     diameter = np.broadcast_to(np.asarray(whole.diameter), whole.size)
     margin = _MARGIN * diameter.max()
     x, y = np.linspace(turbines.min(axis=0) - margin, turbines.max(axis=0) + margin, _MAP_POINTS).T
-    speed = np.asarray(speed_at(model, farm, inflow, x[None], y[:, None])).squeeze()
+    control = {"running": running, "yaw": yaw, "limit_mw": limit_mw}
+    speed = np.asarray(speed_at(model, farm, inflow, x[None], y[:, None], **control)).squeeze()
     mesh = ax.pcolormesh(x / 1000, y / 1000, speed, cmap="Blues_r", rasterized=True)
-    ax.figure.colorbar(mesh, ax=ax, label="Wind speed, m/s", shrink=0.7)
-    angle = np.radians(inflow.direction.item())
-    blade = np.outer(diameter / 2, [np.cos(angle), -np.sin(angle)])
+    if colorbar:
+        ax.figure.colorbar(mesh, ax=ax, label="Wind speed, m/s", shrink=0.7)
+    facing = np.full(whole.size, inflow.direction.item(), float)
+    facing[: farm.size] -= 0 if yaw is None else np.ravel(np.asarray(yaw))
+    angle = np.radians(facing)
+    blade = diameter[:, None] / 2 * np.column_stack([np.cos(angle), -np.sin(angle)])
     ax.plot(
         *np.stack([turbines - blade, turbines + blade]).transpose(2, 0, 1) / 1000, color="black"
     )
     return _in_kilometres(ax)
+
+
+def _positions(farm: Farm) -> xr.Dataset:
+    """From `farm.origin`, as an optimiser's boundary is."""
+    x, y = np.asarray(farm.with_neighbours().layout).T
+    own = {"x": x[: farm.size], "y": y[: farm.size], "fixed": np.zeros(farm.size)}
+    dataset = xr.Dataset({name: ("turbine", values) for name, values in own.items()})
+    if farm.neighbours is None:
+        return dataset
+    return dataset.assign(
+        neighbour_x=("neighbour", x[farm.size :]), neighbour_y=("neighbour", y[farm.size :])
+    )
 
 
 def _outline(result: xr.Dataset, ax: Axes, fill: str) -> None:

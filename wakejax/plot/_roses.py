@@ -8,7 +8,16 @@ from matplotlib.projections.polar import PolarAxes
 from matplotlib.ticker import MaxNLocator
 
 from wakejax._errors import InputError
-from wakejax.plot._style import AFTER, BACKGROUND, LOSS, axes_or_new, legend_below, require
+from wakejax.plot._style import (
+    AFTER,
+    BACKGROUND,
+    LOSS,
+    axes_or_new,
+    check_result,
+    legend_below,
+    require,
+)
+from wakejax.wind._climate import Climate
 
 _SECTORS = 36
 _CENTRES = np.arange(_SECTORS) * 360 / _SECTORS
@@ -16,8 +25,17 @@ _ANGLES = np.radians(_CENTRES)
 _SPEED_CLASSES = [0, 5, 10, 15, 20, np.inf]
 
 
-def wind_rose(result: xr.Dataset, ax: Axes | None = None) -> Axes:
+def wind_rose(result: xr.Dataset | Climate, ax: Axes | None = None) -> Axes:
     """The share of the time in each sector, by speed. The axes are polar."""
+    if isinstance(result, Climate):
+        wind = result.inflow.flat()
+        cases = {
+            "wind_speed": wind.speed,
+            "wind_direction": wind.direction,
+            "duration": result.hours,
+        }
+        result = xr.Dataset({name: ("case", np.ravel(values)) for name, values in cases.items()})
+    check_result(result)
     ax, below = _compass(ax), np.zeros(_SECTORS)
     speed, share = result.wind_speed, 100 * result.duration / result.duration.sum()
     colours = colormaps["Blues"](np.linspace(0.25, 1, len(_SPEED_CLASSES) - 1))
@@ -33,6 +51,7 @@ def wind_rose(result: xr.Dataset, ax: Axes | None = None) -> Axes:
 
 def power_rose(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     """The energy from each sector, with wakes and without. The axes are polar."""
+    require(result, "power_without_wakes", "it does not come from evaluate or optimize")
     ax = _compass(ax)
     layouts = {"With wakes": result}
     if "layout" in result.dims:

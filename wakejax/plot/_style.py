@@ -5,6 +5,7 @@ from typing import Any
 import xarray as xr
 from matplotlib.axes import Axes
 
+from wakejax._checks import check_kind
 from wakejax._errors import InputError, suggest
 
 STYLE: Any = {
@@ -28,7 +29,13 @@ def legend_below(ax: Axes, drop: float = 0.08) -> None:
     ax.legend(loc="upper center", bbox_to_anchor=(0.5, -drop), ncols=3, frameon=False)
 
 
+def check_result(result: object) -> None:
+    remedy = "wakejax.app.evaluate and wakejax.app.optimize give one, and result.nc holds one."
+    check_kind("result", result, xr.Dataset, remedy)
+
+
 def require(result: xr.Dataset, name: str, cause: str) -> None:
+    check_result(result)
     if name not in result:
         raise InputError(f"The result holds no '{name}': {cause}.")
 

@@ -1,11 +1,13 @@
 """Wind cases with the time that each stands for."""
 
+from __future__ import annotations
+
 import equinox as eqx
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float
 
-from wakejax._checks import Numbers, as_floats, check_range
+from wakejax._checks import Numbers, as_floats, check_kind, check_range
 from wakejax._errors import InputError, warn
 from wakejax._field import Field
 from wakejax.wind._inflow import Inflow
@@ -31,6 +33,7 @@ class Climate(eqx.Module):
     def __init__(
         self, inflow: Inflow, hours: Numbers = 1.0, period_hours: ArrayLike | None = None
     ) -> None:
+        check_kind("inflow", inflow, Inflow)
         check_range("hours", hours, 0)
         self.inflow = inflow
         try:
@@ -118,6 +121,9 @@ class Climate(eqx.Module):
         """The factor that scales a total over the period to a year."""
         return HOURS_A_YEAR / self.period_hours
 
+    def gwh_a_year(self, energy_mwh: Array) -> Array:
+        return jnp.sum(energy_mwh) * self.per_year / 1000
+
 
 def probabilities(values: Numbers) -> np.ndarray:
     check_range("probability", values, 0)
@@ -127,7 +133,10 @@ def probabilities(values: Numbers) -> np.ndarray:
         raise InputError("The probabilities are all zero. Give at least one case a weight.")
     if abs(total - 1) <= 0.01:
         return weights
-    warn(f"The probabilities sum to {total:.6g}, so they were rescaled to sum to one.")
+    advice = "Is a bin missing, or listed twice?"
+    if abs(total - 100) <= 1:
+        advice = "In a table, end their header with [%] to say that they are per cent."
+    warn(f"The probabilities sum to {total:.6g}, so they were rescaled to sum to one. {advice}")
     return weights / total
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from wakejax._errors import InputError, warn
-from wakejax.io._alignment import hourly
-from wakejax.io._series import HOUR, Series
+from wakejax.io.tables._alignment import hourly
+from wakejax.io.tables._series import HOUR, Series
 from wakejax.wind._climate import HOURS_A_YEAR
 
 # Test systems have years of 52 weeks.

@@ -1,7 +1,6 @@
 """A case, read and checked in full before anything compiles."""
 
 import dataclasses
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +10,7 @@ import shapely
 from optim import Constraints
 from wakejax._errors import InputError
 from wakejax.app.cases._costs import load_costs, load_depth, within_depth
-from wakejax.app.cases._file import blame, place_of, read_case_file
+from wakejax.app.cases._file import Settings, blame, place_of, read_case_file
 from wakejax.app.cases._grids import Ground
 from wakejax.app.cases._plant import (
     build_farm,
@@ -24,9 +23,10 @@ from wakejax.app.cases._plant import (
     with_fixed_marked,
 )
 from wakejax.app.cases._resource import Standing, read_resource
-from wakejax.app.cases._schedule import QUICK_STEERING, Tomorrow, steered
+from wakejax.app.cases._schedule import Tomorrow
 from wakejax.app.cases._site import load_shapes, load_site
 from wakejax.app.cases._source import case_path, without_folder
+from wakejax.app.cases._steering import QUICK_STEERING, steered
 from wakejax.app.cases._turbines import Types, load_types
 from wakejax.app.cases._wind import Conditions, load_conditions, load_held_out
 from wakejax.app.schema._case import CaseFile
@@ -35,7 +35,6 @@ from wakejax.economics._contract import Contract
 from wakejax.economics._costs import Costs
 from wakejax.economics._market import Market
 from wakejax.io._coordinates import Frame, in_degrees
-from wakejax.io._ledger import Ledger, keeping_ledger
 from wakejax.io._places import Positions, Shapes
 from wakejax.physics._flow_model import FlowModel
 from wakejax.physics._simulate import check_work
@@ -68,7 +67,6 @@ class Case:
     constraints: Constraints | None
     """None without a boundary. They keep the turbines clear of the neighbours too."""
     held_out: Conditions | None
-    ledger: Ledger
 
     @property
     def fixed(self) -> np.ndarray:
@@ -99,12 +97,13 @@ class Case:
 
 
 def load_case(
-    source: str | Path, settings: Sequence[str] = (), layout: str | Path | None = None
+    source: str | Path, settings: Settings = (), layout: str | Path | None = None
 ) -> Case:
     """Read a case file, a windIO system, a folder that holds `case.yaml`, or a built-in example.
 
-    `settings` and `layout` are what `--set` and `--layout` take. The case's `farm`, `model`,
-    `climate`, `market`, `costs`, `contract`, `constraints` and `layout` are ready for the library.
+    `settings` are what `--set` takes, or a dict like `{"wind.ti": 0.08}`, and `layout` is the file
+    of `--layout`. The case's `farm`, `model`, `climate`, `market`,
+    `costs`, `contract`, `constraints` and `layout` are ready for the library.
     """
     with case_path(source) as (path, source):
         spec = read_case_file(path, settings)
@@ -114,16 +113,10 @@ def load_case(
         case = build_case(spec.name or path.stem, source, spec)
     if path.exists():
         return case
-    ledger = {Path(file).name: facts for file, facts in case.ledger.items()}
-    return dataclasses.replace(case, spec=without_folder(spec, path.parent), ledger=ledger)
+    return dataclasses.replace(case, spec=without_folder(spec, path.parent))
 
 
 def build_case(name: str, source: str, spec: CaseFile) -> Case:
-    with keeping_ledger() as ledger:
-        return _build(name, source, spec, ledger)
-
-
-def _build(name: str, source: str, spec: CaseFile, ledger: Ledger) -> Case:
     with blame(f"{source}, key wake"):
         model = spec.wake.model()
     resource = read_resource(spec.wind)
@@ -158,7 +151,7 @@ def _build(name: str, source: str, spec: CaseFile, ledger: Ledger) -> Case:
     return Case(
         name, source, spec, types, positions, frame, origin, farm, model, *conditions,
         load_costs(source, spec, depth, ground), spacing, constraints,
-        load_held_out(source, spec, standing), ledger,
+        load_held_out(source, spec, standing),
     )  # fmt: skip
 
 

@@ -10,8 +10,8 @@ from wakejax.app.schema import _case as schema
 from wakejax.app.schema import _fields as fields
 from wakejax.economics._contract import Contract
 from wakejax.economics._resampling import resampled_years
-from wakejax.io._columns import DAY_AHEAD_PRICE
-from wakejax.io._series import Series
+from wakejax.io.tables._columns import DAY_AHEAD_PRICE
+from wakejax.io.tables._series import Series
 
 SPOT = "spot_price"
 

@@ -1,9 +1,10 @@
 """Reading a case file, with `--set` applied, and saying what is wrong with it."""
 
 import contextlib
+import json
 import re
 import typing
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,25 +14,40 @@ from pydantic_core import ErrorDetails
 from wakejax._errors import InputError, suggest
 from wakejax.app.cases._windio import with_windio
 from wakejax.app.schema._case import CaseFile, SystemFile
-from wakejax.app.schema._fields import File
+from wakejax.app.schema._fields import File, Section
 from wakejax.app.schema._turbines import turbine_keys
-from wakejax.io._windio import is_windio
 from wakejax.io._yaml import parse_yaml, read_yaml
+from wakejax.io.windio._system import is_windio
 
 Checked = typing.TypeVar("Checked", bound=BaseModel)
+Settings = Sequence[str] | Mapping[str, Any]
+"""Changes to a case: texts like `wind.ti=0.08`, or the same as `{"wind.ti": 0.08}`."""
+
+_MOST_FAULTS = 8
 
 
-def read_case_file(path: Path, settings: Sequence[str] = ()) -> CaseFile:
+def read_case_file(path: Path, settings: Settings = ()) -> CaseFile:
     """`path` may also be a windIO system, which stands for a case that names only that."""
+    settings = _as_texts(settings)
     content = _content(path, settings)
     if _is_system_alone(content):
-        raise InputError(f"{path}: it has no farm, so only `wakejax adequacy` runs it.")
+        raise InputError(f"{path}: it has no farm, so only `wakejax adequacy` and `check` take it.")
     return _checked(CaseFile, content, path, settings)
 
 
-def read_system_file(path: Path, settings: Sequence[str] = ()) -> SystemFile:
+def read_system_file(path: Path, settings: Settings = ()) -> SystemFile:
+    settings = _as_texts(settings)
     content = _content(path, settings)
     return _checked(SystemFile if _is_system_alone(content) else CaseFile, content, path, settings)
+
+
+def _as_texts(settings: Settings) -> Sequence[str]:
+    def plain(value: Any) -> Any:
+        return value.tolist() if hasattr(value, "tolist") else str(value)
+
+    if isinstance(settings, Mapping):
+        return [f"{key}={json.dumps(value, default=plain)}" for key, value in settings.items()]
+    return [settings] if isinstance(settings, str) else settings
 
 
 def _is_system_alone(content: dict[str, Any]) -> bool:
@@ -62,14 +78,27 @@ def _checked(
         return kind.model_validate(content, context={"folder": path.parent})
     except ValidationError as invalid:
         # A misspelt key also leaves the right one missing, and the misspelling is the cause.
-        error = min(invalid.errors(), key=lambda e: e["type"] != "extra_forbidden")
-        keys = [str(key) for key in error["loc"] if not str(key).startswith("<")]
-        place = ".".join(keys)
-        origin = next((f"--set {s}" for s in settings if _sets(s, place)), path)
-        problem = _explain(error, keys)
-        if error["type"] == "missing" and len(keys) == 1 and content.get("windio"):
-            problem = "windIO's files do not give it. Add it in a case file, beside `windio:`."
-        raise InputError(f"{origin}, key {place}: {problem}") from None
+        errors = invalid.errors()
+        unknown = [error for error in errors if error["type"] == "extra_forbidden"]
+        errors = sorted(unknown, key=lambda error: len(error["loc"])) or errors
+        faults = list(dict.fromkeys(_fault(error, content, path, settings) for error in errors))
+        if len(faults) > _MOST_FAULTS:
+            faults[_MOST_FAULTS:] = [f"There are {len(faults) - _MOST_FAULTS:,} more."]
+        raise InputError("\n".join(faults)) from None
+
+
+def _fault(
+    error: ErrorDetails, content: dict[str, Any], path: Path, settings: Sequence[str]
+) -> str:
+    keys = [str(key) for key in error["loc"] if not str(key).startswith("<")]
+    if "<listed>" in error["loc"] and keys[0] == "wind" and len(keys) > 2:
+        return f"{path}, key {'.'.join(keys[:3])}: it should be a list of numbers, or one number."
+    place = ".".join(keys)
+    origin = next((f"--set {s}" for s in settings if _sets(s, place)), path)
+    problem = _explain(error, keys)
+    if error["type"] == "missing" and len(keys) == 1 and content.get("windio"):
+        problem = "windIO's files do not give it. Add it in a case file, beside `windio:`."
+    return f"{origin}, key {place}: {problem}"
 
 
 def section_from_flag(section: type[Checked], flag: str, text: str) -> Checked:
@@ -139,6 +168,9 @@ def _sets(setting: str, place: str) -> bool:
 
 def _explain(error: ErrorDetails, keys: list[str]) -> str:
     if error["type"] == "extra_forbidden":
+        homes = [name for name in CaseFile.model_fields if keys[-1] in _own_keys(name)]
+        if len(homes) == 1 and homes[0] != keys[0] and len(keys) <= 2:
+            return f"there is no such key here. Put it under `{homes[0]}:`."
         return f"there is no such key. {suggest(keys[-1], _keys_under(keys[:-1]))}"
     if error["type"] == "missing":
         return "it is missing. Add it."
@@ -152,6 +184,13 @@ def _explain(error: ErrorDetails, keys: list[str]) -> str:
     return f"{error['msg'].replace('Input', 'it', 1)}, not {shown}."
 
 
+def _own_keys(section: str) -> list[str]:
+    """Not those of `neighbours`, which repeat the farm's."""
+    annotation = CaseFile.model_fields[section].annotation
+    kinds = [] if typing.get_origin(annotation) is list else _sections_in(annotation)
+    return [key for kind in kinds for key in kind.model_fields]
+
+
 def _keys_under(keys: list[str]) -> list[str]:
     sections: list[type[BaseModel]] = [CaseFile]
     for key in keys:
@@ -162,6 +201,6 @@ def _keys_under(keys: list[str]) -> list[str]:
 
 
 def _sections_in(annotation: Any) -> list[type[BaseModel]]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+    if isinstance(annotation, type) and issubclass(annotation, Section):
         return [annotation]
     return [section for inner in typing.get_args(annotation) for section in _sections_in(inner)]

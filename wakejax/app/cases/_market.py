@@ -10,8 +10,8 @@ from wakejax.app.cases._file import blame
 from wakejax.app.schema import _case as schema
 from wakejax.app.schema import _fields as fields
 from wakejax.economics._market import ForecastErrors, Market, Prices
-from wakejax.io import _columns as columns
-from wakejax.io._series import Series, read_series
+from wakejax.io.tables import _columns as columns
+from wakejax.io.tables._series import Series, read_series
 
 _ENERGY_PRICES = [columns.DAY_AHEAD_PRICE, columns.IMBALANCE_PRICE]
 _RESERVE_PRICES = [

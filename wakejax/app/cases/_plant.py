@@ -15,8 +15,8 @@ from wakejax.app.schema import _fields as fields
 from wakejax.app.schema._turbines import OtherFarm
 from wakejax.io._coordinates import Frame
 from wakejax.io._places import Positions, read_layout
-from wakejax.io._windio import is_windio
-from wakejax.io._windio_farm import windio_layout
+from wakejax.io.windio._farm import windio_layout
+from wakejax.io.windio._system import is_windio
 from wakejax.plant._farm import Farm, check_distinct, check_size
 
 

@@ -13,7 +13,7 @@ from wakejax._field import Field
 from wakejax.app.cases._grids import Ground, as_field, covering, sampled
 from wakejax.app.schema import _case as schema
 from wakejax.io._wasp_wind import read_tab, read_wrg
-from wakejax.io._windio_resource import windio_resource
+from wakejax.io.windio._resource import windio_resource
 from wakejax.wind._climate import Climate
 from wakejax.wind._inflow import Inflow
 

@@ -1,4 +1,4 @@
-"""The `schedule` and `steering` sections of a case."""
+"""The `schedule` section of a case."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -13,16 +13,12 @@ from wakejax.app.schema import _fields as fields
 from wakejax.app.schema._operation import Schedule
 from wakejax.economics._market import ForecastErrors
 from wakejax.economics._scenarios import Activation, WindForecast
-from wakejax.io import _columns as columns
-from wakejax.io._series import Series
-from wakejax.io._table import Table
-from wakejax.physics._flow_model import FlowModel
-from wakejax.physics._steering import Steered
+from wakejax.io.tables import _columns as columns
+from wakejax.io.tables._series import Series
+from wakejax.io.tables._table import Table
 from wakejax.wind._climate import probabilities
 
 SPREADS = (columns.WIND_SPEED_STD, columns.WIND_DIRECTION_STD)
-# Where thousands of wind cases are steered: the first few steps gain the most.
-QUICK_STEERING = {"starts": 1, "steps": 3}
 _PRICE = "schedule_price"
 
 
@@ -30,16 +26,6 @@ class Tomorrow(NamedTuple):
     forecast: WindForecast
     prices: np.ndarray
     activation: Activation
-
-
-def steered(source: str, spec: schema.CaseFile, model: FlowModel, **defaults: Any) -> Steered:
-    """The case's keys win over `defaults`."""
-    keys = fields.given(spec.steering, "max_yaw", "min_yaw", "direction_std", "steps", "starts")
-    limit = None if spec.schedule is None else spec.schedule.max_yaw
-    if limit is not None and keys.setdefault("max_yaw", limit) != limit:
-        raise InputError(f"{source}: schedule.max_yaw and steering.max_yaw differ. Give one.")
-    with blame(f"{source}, key steering"):
-        return Steered(model, **defaults | keys)
 
 
 def read_schedule_prices(source: str, spec: schema.CaseFile) -> Series:

@@ -21,6 +21,11 @@ def case_path(source: str | Path) -> Iterator[tuple[Path, str]]:
     elif source in EXAMPLES:
         with tempfile.TemporaryDirectory() as folder:
             yield write_example(source, Path(folder)), source
+    elif (path / "layout.csv").is_file():
+        raise InputError(
+            f"{source}: it holds no case.yaml. To score its layout, give the case with "
+            f"--layout {path / 'layout.csv'}."
+        )
     else:
         raise InputError(
             f"{source}: there is no such case file. Check the path, or try a built-in example: "

@@ -2,7 +2,6 @@
 
 import dataclasses
 import functools
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -16,14 +15,14 @@ from wakejax.adequacy._outages import Units
 from wakejax.adequacy._system import System
 from wakejax.app.cases._calendar import Calendar, hour_of_year
 from wakejax.app.cases._case import Case, build_case
-from wakejax.app.cases._file import blame, read_system_file
+from wakejax.app.cases._file import Settings, blame, read_system_file
 from wakejax.app.cases._plant import load_other_farm
 from wakejax.app.cases._source import case_path, without_folder
 from wakejax.app.schema._adequacy import Adequacy, Offshore
 from wakejax.app.schema._case import CaseFile, SystemFile
-from wakejax.io._alignment import hourly
-from wakejax.io._series import HOUR, Series
 from wakejax.io._system_tables import read_capacity_factors, read_load, read_units
+from wakejax.io.tables._alignment import hourly
+from wakejax.io.tables._series import HOUR, Series
 from wakejax.plant._farm import Farm, check_distinct
 from wakejax.wind._varma import Varma
 from wakejax.wind._years import SEASONAL_HOURS, Fitted, History, Recorded, Resampled, WindYears
@@ -39,27 +38,33 @@ class SystemCase:
     """The wind that the simulated years stem from."""
 
 
-def load_system(source: str | Path, settings: Sequence[str] = ()) -> SystemCase:
+def load_system(source: str | Path, settings: Settings = ()) -> SystemCase:
     """As `load_case`, for a case with an `adequacy` section. It needs no farm."""
     with case_path(source) as (path, source):
         spec = read_system_file(path, settings)
-        if (keys := spec.adequacy) is None:
-            raise InputError(
-                f"{source}, key adequacy: it is missing. Give `adequacy: {{units: FILE, load: "
-                "FILE}`; `wakejax example small-grid DIR` writes a case to start from."
-            )
-        name, load = spec.name or path.stem, read_load(keys.load.table(), keys.max_gap_hours)
-        calendar, fleet, history = Calendar(load), None, None
-        if isinstance(spec, CaseFile):
-            # Prices would cut the wind to their own period.
-            unpriced = dict.fromkeys(("market", "contract", "schedule", "held_out"))
-            case = build_case(name, source, spec.model_copy(update=unpriced))
-            fleet, history = _fleet(case, keys, calendar)
-        elif keys.offshore is not None:
-            raise InputError(f"{source}, key adequacy.offshore: it needs `farm` and `wind`.")
-        system = _system(source, keys, calendar, calendar.years_of(load)[0], fleet)
-    recorded = spec if path.exists() else without_folder(spec, path.parent)
-    return SystemCase(name, recorded, keys, system, history)
+        case = build_system(spec.name or path.stem, source, spec)
+    if path.exists():
+        return case
+    return dataclasses.replace(case, spec=without_folder(spec, path.parent))
+
+
+def build_system(name: str, source: str, spec: SystemFile) -> SystemCase:
+    if (keys := spec.adequacy) is None:
+        raise InputError(
+            f"{source}, key adequacy: it is missing. Give `adequacy: {{units: FILE, load: "
+            "FILE}`; `wakejax example small-grid DIR` writes a case to start from."
+        )
+    load = read_load(keys.load.table(), keys.max_gap_hours)
+    calendar, fleet, history = Calendar(load), None, None
+    if isinstance(spec, CaseFile):
+        # Prices would cut the wind to their own period.
+        unpriced = dict.fromkeys(("market", "contract", "schedule", "held_out"))
+        case = build_case(name, source, spec.model_copy(update=unpriced))
+        fleet, history = _fleet(case, keys, calendar)
+    elif keys.offshore is not None:
+        raise InputError(f"{source}, key adequacy.offshore: it needs `farm` and `wind`.")
+    system = _system(source, keys, calendar, calendar.years_of(load)[0], fleet)
+    return SystemCase(name, spec, keys, system, history)
 
 
 def _system(

@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from wakejax._errors import InputError
+from wakejax._errors import InputError, warn
 from wakejax.app.cases._file import blame
 from wakejax.app.schema import _fields as fields
 from wakejax.app.schema import _turbines as schema
@@ -29,6 +29,8 @@ def load_types(source: str, key: str, spec: schema.Turbines, density: float | No
             if np.isnan(sheet.hub_height):
                 raise InputError("the file gives no hub height. Set `hub_height` beside `file:`.")
             sheet.turbine()
+        if sheet.hub_height < sheet.diameter / 2:
+            warn(f"{place}: a hub at {sheet.hub_height:g} m puts the blades underground. Check it.")
         types[name] = sheet if density is None else sheet.in_air(density)
     return types
 

@@ -20,11 +20,11 @@ from wakejax.app.schema import _case as schema
 from wakejax.app.schema import _fields as fields
 from wakejax.economics._contract import Contract
 from wakejax.economics._market import Market
-from wakejax.io._alignment import align
-from wakejax.io._columns import SPEED_UP, TI
 from wakejax.io._grids import read_grid
-from wakejax.io._series import HOUR, Series, regular_series
 from wakejax.io._wind_tables import read_wind_bins, read_wind_series
+from wakejax.io.tables._alignment import align
+from wakejax.io.tables._columns import SPEED_UP, TI
+from wakejax.io.tables._series import HOUR, Series, regular_series
 from wakejax.wind._climate import Climate
 from wakejax.wind._inflow import Inflow
 

@@ -6,9 +6,9 @@ from typing import Any
 from wakejax._errors import warn
 from wakejax.app.schema._case import WIND_SOURCES
 from wakejax.io._keys import Keys
-from wakejax.io._windio import farm_in, load_windio, resource_in, site_in
-from wakejax.io._windio_farm import crs_of, points_of, turbine_types
-from wakejax.io._windio_wake import wake_keys
+from wakejax.io.windio._farm import crs_of, points_of, turbine_types
+from wakejax.io.windio._system import bathymetry_in, farm_in, load_windio, resource_in, site_in
+from wakejax.io.windio._wake import wake_keys
 
 _SIZES = {"diameter", "hub_height", "air_density"}
 _SITE_KEYS = {"name", "boundaries", "exclusions", "energy_resource", "bathymetry"}
@@ -30,9 +30,8 @@ def with_windio(own: dict[str, Any], path: Path) -> dict[str, Any]:
     if (farm := section("farm")) is not None and (parts[0] or parts[3]):
         case["farm"] = _farm(content, file, farm)
     if (site := section("site")) is not None and site_in(content):
-        sea_bed = site_in(content)["bathymetry"] or site_in(content)["Bathymetry"]
-        needs_depth = "costs" in own or "max_depth" in site
-        case["site"] = ({"depth": file} if sea_bed and needs_depth else {}) | _site(content, site)
+        needs_depth = bathymetry_in(content) and ("costs" in own or "max_depth" in site)
+        case["site"] = ({"depth": file} if needs_depth else {}) | _site(content, site)
     wind = section("wind")
     if wind is not None and resource_in(content) and not wind.keys() & set(WIND_SOURCES):
         case["wind"] = {"resource": file} | wind

@@ -1,74 +1,59 @@
 """`wakejax check`: what a case was taken to mean, with nothing solved."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 import shapely
-from matplotlib.figure import Figure
 
 from optim._constraints import TOLERANCE
-from wakejax import plot
-from wakejax.app.cases._case import Case
-from wakejax.app.cases._plant import positions_of
+from wakejax.app.cases._case import Case, build_case
+from wakejax.app.cases._file import read_system_file
+from wakejax.app.cases._schedule import Tomorrow
+from wakejax.app.cases._source import case_path
+from wakejax.app.cases._system import SystemCase, build_system
 from wakejax.app.reports._figures import Summary
-from wakejax.app.studies._dataset import site_dataset, wind_dataset
-from wakejax.app.studies._evaluation import about, feasibility
+from wakejax.app.schema._case import CaseFile
+from wakejax.app.studies._dataset import wind_dataset
+from wakejax.app.studies._evaluation import about, clearances, feasibility
 from wakejax.economics._contract import Contract
 from wakejax.economics._costs import Costs
-from wakejax.io._files import atomically, prepare_folder
-from wakejax.plot._style import STYLE
-
-PICTURE = "site.png"
-
-_MAP_COLUMNS, _MAP_ROWS = 72, 22
+from wakejax.economics._market import Market
+from wakejax.io._ledger import keeping_ledger
 
 
-def check_case(case: Case) -> Summary:
+def check_case(source: str, settings: Sequence[str]) -> tuple[Summary, Case | None]:
+    """The summary, and the case unless it is a power system alone."""
+    with keeping_ledger() as files, case_path(source) as (path, source):
+        spec = read_system_file(path, settings)
+        name = spec.name or path.stem
+        case = build_case(name, source, spec) if isinstance(spec, CaseFile) else None
+        system = None if spec.adequacy is None else build_system(name, source, spec)
+    summary: Summary = {"name": name, "understood": {}} if case is None else _about_farm(case)
+    if system is not None:
+        summary["understood"]["Power system"] = _system(system)
+    if not path.exists():
+        files = {Path(file).name: facts for file, facts in files.items()}
+    return summary | {"files": files}, case
+
+
+def _about_farm(case: Case) -> Summary:
+    understood = {"Farm": _farm(case), "Site": _site(case), "Wind": _wind(case)}
+    if case.market is not None:
+        understood["Market"] = _market(case.market)
+    if case.costs is not None:
+        understood["Costs"] = _costs(case.costs, case)
+    if case.contract is not None:
+        understood["Contract"] = _contract(case.contract)
+    if case.tomorrow is not None:
+        understood["Schedule"] = _schedule(case.tomorrow)
     return about(case) | {
         "hours": float(case.climate.period_hours),
         "crs": case.frame.plane,
         **feasibility(case),
-        "understood": {"Farm": _farm(case), "Site": _site(case), "Wind": _wind(case)}
-        | ({} if case.market is None else {"Market": _market(case)})
-        | ({} if case.costs is None else {"Costs": _costs(case.costs, case)})
-        | ({} if case.contract is None else {"Contract": _contract(case.contract)}),
-        "files": case.ledger,
+        "understood": understood,
     }
-
-
-def draw_site(case: Case, folder: Path, overwrite: bool) -> None:
-    prepare_folder(folder, [PICTURE], overwrite)
-    with mpl.rc_context(STYLE), atomically(folder / PICTURE) as draft:
-        figure = Figure(figsize=(10, 5))
-        plot.layout(site_dataset(case), figure.add_subplot(1, 2, 1))
-        plot.wind_rose(wind_dataset(case), figure.add_subplot(1, 2, 2, projection="polar"))
-        figure.suptitle(case.name, parse_math=False)
-        figure.savefig(draft, dpi=150)
-
-
-def text_map(case: Case) -> str:
-    """The site in characters, each of which is about twice as tall as wide."""
-    outline = shapely.Polygon() if case.constraints is None else case.constraints.boundary.outline()
-    neighbours = positions_of(case.farm.neighbours)
-    drawn = np.vstack([case.layout, neighbours, shapely.get_coordinates(outline)])
-    (west, _), (_, north), size = drawn.min(axis=0), drawn.max(axis=0), np.ptp(drawn, axis=0)
-    width = max(size[0] / (_MAP_COLUMNS - 1), size[1] / (_MAP_ROWS - 1) / 2, 1)
-    cell = np.array([width, -2 * width])
-    columns, rows = np.indices(np.round(size / np.abs(cell)).astype(int) + 1)
-    inside = shapely.contains_xy(outline, west + columns * cell[0], north + rows * cell[1])
-    marks, key = np.where(inside, ".", " "), [". site"] if case.constraints else []
-    groups = {
-        "x neighbour": neighbours,
-        "o turbine": case.layout,
-        "# fixed": case.layout[case.fixed],
-    }
-    for label, points in groups.items():
-        marks[tuple(np.round((points - [west, north]) / cell).astype(int).T)] = label[0]
-        key += [label] if len(points) else []
-    extent = f"{size[0] / 1000:,.1f} by {size[1] / 1000:,.1f} km, north up"
-    return "\n".join([*("".join(row).rstrip() for row in marks.T), f"{extent}: {', '.join(key)}"])
 
 
 def _farm(case: Case) -> list[str]:
@@ -85,7 +70,7 @@ def _farm(case: Case) -> list[str]:
         facts.append(f"{case.fixed.sum():,} fixed in place")
     if case.farm.neighbours is not None:
         facts.append(f"{case.farm.neighbours.size:,} neighbouring turbines")
-    return [*facts, f"wake model {case.spec.wake.label()}"]
+    return [*facts, f"wake model {case.spec.wake.describe()}"]
 
 
 def _site(case: Case) -> list[str]:
@@ -100,9 +85,18 @@ def _site(case: Case) -> list[str]:
         facts.append(f"water deeper than {site.max_depth:g} m is excluded")
     least = "" if kept["least_spacing_m"] is None else f", has {kept['least_spacing_m']:,.1f} m"
     facts.append(f"spacing needs {case.min_spacing:,g} m{least}")
-    if kept["outside_boundary_m"] > TOLERANCE:
-        facts.append(f"turbines lie up to {kept['outside_boundary_m']:,.3f} m outside")
+    spacing, outside = clearances(case)
+    if (crowded := spacing < case.min_spacing - TOLERANCE).any():
+        facts.append(f"too close to another: {_named(case, crowded)}")
+    if (strays := outside > TOLERANCE).any():
+        facts.append(f"up to {outside.max():,.3f} m outside: {_named(case, strays)}")
     return [*facts, "the layout is feasible" if kept["feasible"] else "the layout is not feasible"]
+
+
+def _named(case: Case, chosen: np.ndarray) -> str:
+    names = case.positions.names or [f"number {i + 1}" for i in range(len(chosen))]
+    listed = [names[index] for index in np.flatnonzero(chosen)]
+    return ", ".join(listed[:10]) + (f" and {len(listed) - 10:,} more" if listed[10:] else "")
 
 
 def _wind(case: Case) -> list[str]:
@@ -112,7 +106,7 @@ def _wind(case: Case) -> list[str]:
     def mean(values: Any) -> Any:
         return np.average(np.asarray(values), weights=hours)
 
-    facts = [f"{len(hours):,} cases for {hours.sum():,.0f} h"]
+    facts = [f"{len(hours):,} cases, which stand for {float(case.climate.period_hours):,.0f} h"]
     if case.times is not None:
         first, last = case.times[[0, -1]]
         period = f"{first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M} UTC"
@@ -133,13 +127,12 @@ def _wind(case: Case) -> list[str]:
     ]
 
 
-def _market(case: Case) -> list[str]:
-    assert case.market is not None
-    means = {name: np.mean(np.asarray(v)) for name, v in case.market.prices._asdict().items()}
+def _market(market: Market) -> list[str]:
+    means = {name: np.mean(np.asarray(v)) for name, v in market.prices._asdict().items()}
     facts = [
         f"mean {name.replace('_', ' ')} {value:,.4g}" for name, value in means.items() if value
     ]
-    return [*facts, f"reserve bids of up to {float(case.market.max_reserve_mw):g} MW"]
+    return [*facts, f"reserve bids of up to {float(market.max_reserve_mw):g} MW"]
 
 
 def _costs(costs: Costs, case: Case) -> list[str]:
@@ -159,3 +152,33 @@ def _contract(contract: Contract) -> list[str]:
         f"up to {contract.max_mw:g} MW at {contract.price:g}; mean spot {contract.spot.mean():.4g}",
         f"{len(contract.probability):,} scenarios; {tail} weigh {contract.risk_aversion:.3g}",
     ]
+
+
+def _schedule(tomorrow: Tomorrow) -> list[str]:
+    forecast, calls = tomorrow.forecast, tomorrow.activation
+    return [
+        f"day-ahead prices of {tomorrow.prices.min():,.4g} to {tomorrow.prices.max():,.4g}",
+        f"mean spread {forecast.speed_std.mean():.2f} m/s and {forecast.direction_std.mean():.1f}°",
+        f"fast reserve is called for {calls.minutes @ calls.probability:.1f} minutes a half hour",
+    ]
+
+
+def _system(case: SystemCase) -> list[str]:
+    keys, units, load = case.keys, case.system.units, np.asarray(case.system.load_mw, float)
+    facts = [
+        f"{len(units.capacity_kw):,} units, {float(units.capacity_mw):,g} MW",
+        f"load: peak {load.max():,.0f} MW, mean {load.mean():,.0f} MW, "
+        f"years of {units.hours:,} h: {len(load)}",
+        *(f"{name}: {plant.capacity_mw:,g} MW" for name, plant in keys.renewables.items()),
+        *(f"{n}: {s.power_mw:,g} MW, {s.energy_mwh:,g} MWh" for n, s in keys.storage.items()),
+    ]
+    if keys.firm_mw:
+        facts.append(f"firm power: {keys.firm_mw:,g} MW")
+    if keys.imports is not None:
+        facts.append(f"imports: {keys.imports.power_mw:,g} MW")
+    if (fleet := case.system.fleet) is not None:
+        turbines = fleet.turbines
+        facts.append(
+            f"offshore: {len(turbines.capacity_kw):,} turbines, {float(turbines.capacity_mw):,g} MW"
+        )
+    return facts

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from wakejax._errors import InputError
 from wakejax.app.commands import _cli_studies, _cli_surrogate
 from wakejax.app.commands._cli_common import (
     CaseName,
@@ -63,22 +64,24 @@ def check(
 ) -> None:
     """Say what the case's files were taken to mean, and draw the site. It solves nothing."""
     with session(float64, alone=True) as notes:
-        from wakejax.app.cases._case import load_case
-        from wakejax.app.commands import _check
+        from wakejax.app.commands._check import check_case
         from wakejax.app.commands._terminal import print_facts
+        from wakejax.app.reports._site import PICTURE, draw_site, text_map
 
-        loaded = load_case(case, settings or ())
-        summary = _check.check_case(loaded)
+        summary, loaded = check_case(case, settings or ())
         summary["warnings"] = notes
         if out is not None:
-            _check.draw_site(loaded, out, overwrite)
+            if loaded is None:
+                raise InputError(f"{case}: it has no farm to draw. Leave --out out.")
+            draw_site(loaded, out, overwrite)
         if as_json:
             typer.echo(json.dumps(summary, indent=2))
             return
-        print_facts(loaded.name, summary["files"] | summary["understood"])
-        typer.echo(f"\n{_check.text_map(loaded)}")
+        print_facts(summary["name"], summary["files"] | summary["understood"])
+        if loaded is not None:
+            typer.echo(f"\n{text_map(loaded)}")
         if out is not None:
-            typer.echo(f"The picture is {out / _check.PICTURE}")
+            typer.echo(f"The picture is {out / PICTURE}")
 
 
 @app.command()
@@ -196,11 +199,12 @@ def example(
         from wakejax.app.examples._cases import EXAMPLES, write_example
 
         if name is None:
+            typer.echo("All their data are synthetic.\n")
             for known, entry in EXAMPLES.items():
-                typer.echo(f"{known:12}{entry.description}")
+                typer.echo(f"{known:12}{entry.description}\n{'':12}wakejax {entry.command(known)}")
         else:
             path = write_example(name, folder or Path(name), overwrite)
-            typer.echo(f"Wrote {path} and its tables. Next: wakejax evaluate {path}")
+            typer.echo(f"Wrote {path} and its tables. Next: wakejax {EXAMPLES[name].command(path)}")
 
 
 def main() -> None:

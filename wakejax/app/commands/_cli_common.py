@@ -90,10 +90,12 @@ def show(
 ) -> None:
     from wakejax.app.commands._runtime import is_first_host
     from wakejax.app.commands._terminal import print_figures
+    from wakejax.app.reports._figures import about_farm
 
     if not is_first_host():
         return
     if as_json:
         typer.echo(json.dumps(summary, indent=2))
     else:
-        print_figures(title, figures, "" if out is None else f"The results are in {out}")
+        subtitle = about_farm(summary) if {"wake", "final"} & summary.keys() else ""
+        print_figures(title, subtitle, figures, "" if out is None else f"The results are in {out}")

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 import surrogates
+from surrogates._surrogate import Surrogate
 from wakejax._errors import InputError, warn
 from wakejax.app.cases._case import Case, load_case
 from wakejax.app.cases._file import blame, section_from_flag
@@ -15,8 +16,8 @@ from wakejax.app.cases._wind import air_settings
 from wakejax.app.schema._case import Wake
 from wakejax.app.schema._fields import File
 from wakejax.app.studies._teacher import teacher_behind
-from wakejax.io._table_file import TableFile
 from wakejax.io._turbine_speeds import read_turbine_speeds
+from wakejax.io.tables._table_file import TableFile
 from wakejax.wind._inflow import Inflow
 
 
@@ -40,7 +41,7 @@ class Lessons:
         settings: Sequence[str],
         table: str | None,
         teacher: str | None,
-        surrogate: surrogates.Surrogate | None,
+        surrogate: Surrogate | None,
         **amounts: Any,
     ) -> "Lessons":
         if table is not None and (len(cases) != 1 or teacher is not None):
@@ -71,7 +72,7 @@ class Lessons:
     def teacher_of(self, case: Case | None) -> Wake:
         if self.teacher is not None or case is None:
             return self.teacher or Wake()
-        is_pupil = isinstance(case.model, surrogates.Surrogate)
+        is_pupil = isinstance(case.model, Surrogate)
         return teacher_behind(case.model) if is_pupil else case.spec.wake
 
     def records(self) -> Iterable[surrogates.Record]:

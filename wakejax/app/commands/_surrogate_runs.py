@@ -11,6 +11,7 @@ import numpy as np
 
 import surrogates
 from surrogates._scoring import gradient_cosine
+from surrogates._surrogate import Surrogate
 from surrogates._weights import WEIGHTS_FORMAT
 from wakejax._errors import InputError
 from wakejax.app.commands._surrogate_data import Lessons
@@ -54,7 +55,7 @@ def run_training(
     lessons: Lessons,
     recipes: list[surrogates.Recipe],
     features: surrogates.Features,
-    start: surrogates.Surrogate | None,
+    start: Surrogate | None,
     out: Path,
     overwrite: bool,
 ) -> Summary:
@@ -93,7 +94,7 @@ def run_training(
     return summary
 
 
-def run_scoring(lessons: Lessons, surrogate: surrogates.Surrogate) -> Summary:
+def run_scoring(lessons: Lessons, surrogate: Surrogate) -> Summary:
     records = _gather(lessons)
     for record in records if lessons.cases else ():
         surrogate.check_range(record.farm, record.inflow)

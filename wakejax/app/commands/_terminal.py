@@ -22,7 +22,7 @@ def notify(message: str, label: str = "", colour: str = "") -> None:
     _console(stderr=True).print(text, soft_wrap=True)
 
 
-def print_figures(title: str, figures: Figures, footer: str = "") -> None:
+def print_figures(title: str, subtitle: str, figures: Figures, footer: str) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_header=any(figures.headings))
     for index, heading in enumerate(figures.headings):
         table.add_column(heading, justify="right" if index else "left")
@@ -30,6 +30,8 @@ def print_figures(title: str, figures: Figures, footer: str = "") -> None:
         table.add_row(*row)
     console = _console(stderr=False)
     console.print(Text(title, "bold"), soft_wrap=True)
+    if subtitle:
+        console.print(subtitle, soft_wrap=True)
     console.print(table)
     if footer:
         console.print(footer, soft_wrap=True)

@@ -154,36 +154,36 @@ class Example(NamedTuple):
     description: str
     case: str
     build: Callable[[], tables.Tables]
+    shows: str = "optimize"
+
+    def command(self, case: Path | str) -> str:
+        return f"{self.shows} {case} --out run"
 
 
 EXAMPLES = {
     "north-sea": Example(
-        "72 turbines of 3 MW on day-ahead and reserve markets (synthetic)",
-        _NORTH_SEA,
-        tables.north_sea,
+        "72 turbines of 3 MW on day-ahead and reserve markets", _NORTH_SEA, tables.north_sea
     ),
     "large-farm": Example(
-        "1,000 turbines of 3 MW under Weibull sectors (synthetic)", _LARGE_FARM, tables.large_farm
+        "1,000 turbines of 3 MW under Weibull sectors", _LARGE_FARM, tables.large_farm
     ),
     "island": Example(
-        "50 turbines of 15 MW in uneven wind and depth, with costs (synthetic)",
-        _ISLAND,
-        tables.island,
+        "50 turbines of 15 MW in uneven wind and depth, with costs", _ISLAND, tables.island
     ),
     "ten-years": Example(
-        "16 turbines with a forward contract over ten years (synthetic)",
-        _TEN_YEARS,
-        tables.ten_years,
+        "16 turbines with a forward contract over ten years", _TEN_YEARS, tables.ten_years
     ),
     "tomorrow": Example(
-        "25 turbines that steer wakes, and bid a day's energy and reserve (synthetic)",
+        "25 steered turbines that bid a day's energy and reserve",
         _TOMORROW,
         tables.tomorrow,
+        "schedule",
     ),
     "small-grid": Example(
-        "36 turbines in a grid of 12 units, solar power and a battery (synthetic)",
+        "36 turbines in a grid with solar power and a battery",
         _SMALL_GRID,
         tables.small_grid,
+        "adequacy",
     ),
 }
 

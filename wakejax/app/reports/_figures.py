@@ -32,6 +32,12 @@ def evaluations(summary: Summary) -> dict[str, Summary]:
     return {"": summary}
 
 
+def about_farm(summary: Summary) -> str:
+    farm = summary.get("final", summary)
+    size = f"{farm['turbines']:,} turbines, {farm['capacity_mw']:,g} MW"
+    return f"{size}, wake model {farm['wake']}" + (", steered" if summary.get("steer") else "")
+
+
 def headline_figures(summary: Summary) -> Figures:
     scored = evaluations(summary)
     compared = len(scored) > 1

@@ -8,8 +8,14 @@ from matplotlib.figure import Figure
 
 from wakejax import plot
 from wakejax.app.cases._case import Case
-from wakejax.app.reports._figures import Summary, evaluations, headline_figures, money_unit
-from wakejax.app.reports._page import Chart, Lead, about_farm, render_page
+from wakejax.app.reports._figures import (
+    Summary,
+    about_farm,
+    evaluations,
+    headline_figures,
+    money_unit,
+)
+from wakejax.app.reports._page import Chart, Lead, render_page
 from wakejax.app.reports._plots import plot_breakdown
 from wakejax.app.studies._goals import GOALS
 from wakejax.app.studies._robustness import is_fragile
@@ -40,8 +46,7 @@ def render_report(case: Case, summary: Summary, dataset: xr.Dataset) -> str:
             charts.append(_frontier(dataset))
         return charts
 
-    wake = case.spec.wake.preset + (", steered" if case.is_steered else "")
-    about = about_farm(next(iter(scored.values())), wake)
+    about = about_farm(summary)
     warnings = _doubts(summary) + summary["warnings"]
     return render_page(
         about, _leads(summary), warnings, headline_figures(summary), draw, dataset.attrs

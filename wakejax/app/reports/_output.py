@@ -11,8 +11,8 @@ from wakejax.app.cases._case import Case
 from wakejax.app.reports._layout import render_report
 from wakejax.io._files import atomically, write_text
 from wakejax.io._results import RESULT_FORMAT, write_geojson, write_json, write_layout
-from wakejax.io._windio_output import farm_keys, resource_of, site_keys, write_windio
-from wakejax.io._windio_wake import analysis_of
+from wakejax.io.windio._output import farm_keys, resource_of, site_keys, write_windio
+from wakejax.io.windio._wake import analysis_of
 
 RECORD_FILES = ["summary.json", "result.nc", "report.html"]
 RESULT_FILES = ["layout.csv", "layout.geojson", *RECORD_FILES]

@@ -55,10 +55,6 @@ def render_page(
     )
 
 
-def about_farm(summary: Mapping[str, Any], wake: str) -> str:
-    return f"{summary['turbines']:,} turbines, {summary['capacity_mw']:,g} MW, wake model {wake}"
-
-
 def _as_data_url(figure: Figure) -> str:
     image = io.BytesIO()
     figure.savefig(image, format="svg", metadata={"Date": None, "Creator": None})

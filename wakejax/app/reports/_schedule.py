@@ -9,19 +9,19 @@ from matplotlib.dates import ConciseDateFormatter
 from matplotlib.figure import Figure
 
 from wakejax.app.cases._case import Case
-from wakejax.app.reports._figures import Figures, Summary
+from wakejax.app.reports._figures import Figures, Summary, about_farm
 from wakejax.app.reports._output import RECORD_FILES, write_record
-from wakejax.app.reports._page import Chart, Lead, about_farm, render_page
+from wakejax.app.reports._page import Chart, Lead, render_page
 from wakejax.app.studies._goals import relative_gain
 from wakejax.io._results import write_table
-from wakejax.io._timestamps import in_zone
+from wakejax.io.tables._timestamps import in_zone
 from wakejax.plot._style import AFTER, BEFORE, LOSS
 
 SCHEDULE_FILES = ["bids.csv", "offers.csv", *RECORD_FILES]
 
 _VARIANTS = {
     "power_curve": "Power curve, as promised",
-    "power_curve_settled": "Power curve, settled with wakes",
+    "power_curve_settled": "Power curve, as settled",
     "baseline": "Baseline, with wakes",
     "steering": "Steering",
     "steering_reserve_only": "Steering for reserve only",
@@ -73,7 +73,7 @@ def _report(case: Case, summary: Summary, dataset: xr.Dataset) -> str:
         offers = [_offers(dataset.sel(variant=best))] if "offer" in dataset else []
         return [_bids(dataset), _income(dataset), *offers, _scenarios(case, dataset)]
 
-    about, figures = about_farm(summary, case.spec.wake.preset), schedule_figures(summary)
+    about, figures = about_farm(summary), schedule_figures(summary)
     return render_page(about, leads, summary["warnings"], figures, draw, dataset.attrs)
 
 

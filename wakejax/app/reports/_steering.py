@@ -8,9 +8,9 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from wakejax.app.cases._case import Case
-from wakejax.app.reports._figures import Figures, Summary
+from wakejax.app.reports._figures import Figures, Summary, about_farm
 from wakejax.app.reports._output import RECORD_FILES, write_record
-from wakejax.app.reports._page import Chart, Lead, about_farm, render_page
+from wakejax.app.reports._page import Chart, Lead, render_page
 from wakejax.io._results import write_table
 
 STEERING_FILES = ["yaw.csv", *RECORD_FILES]
@@ -33,12 +33,12 @@ def write_steering(folder: Path, case: Case, summary: Summary, dataset: xr.Datas
     angles = dataset.yaw.values.reshape(len(table), -1)
     names = [f"yaw_{name}" for name in dataset.turbine.values]
     write_table(folder / "yaw.csv", table.join(pd.DataFrame(angles, columns=names)))
-    write_record(folder, summary, dataset, lambda: _report(case, summary, dataset))
+    write_record(folder, summary, dataset, lambda: _report(summary, dataset))
 
 
-def _report(case: Case, summary: Summary, dataset: xr.Dataset) -> str:
+def _report(summary: Summary, dataset: xr.Dataset) -> str:
     return render_page(
-        about_farm(summary, case.spec.wake.preset),
+        about_farm(summary),
         [Lead(f"{100 * summary['gain']:+.2f} %", "annual energy from wake steering")],
         summary["warnings"],
         steering_figures(summary),

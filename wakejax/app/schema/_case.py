@@ -24,8 +24,10 @@ from wakejax.app.schema._fields import (
     Layout,
     NumberOrFile,
     Section,
+    Share,
     Shorthand,
     Spacing,
+    Table,
     exactly_one,
     given,
 )
@@ -84,14 +86,14 @@ class Site(Section):
 
 class Wind(Section):
     series: File | None = None
-    rose: File | None = None
-    weibull: File | None = None
+    rose: Table | None = None
+    weibull: Table | None = None
     resource: File | None = None
     height: PositiveFloat | None = None
     shear: float | None = None
     roughness: PositiveFloat | None = None
     speed_up: File | None = None
-    ti: float | None = None
+    ti: Share | None = None
     air_density: AirDensity | None = None
     direction_step: PositiveFloat | None = None
     max_gap_hours: NonNegativeFloat = 3.0
@@ -102,7 +104,7 @@ class Wind(Section):
         return self
 
     @property
-    def source(self) -> File:
+    def source(self) -> Table:
         return next(iter(given(self, *WIND_SOURCES).values()))
 
 
@@ -115,6 +117,10 @@ class Wake(Shorthand):
 
     def model(self) -> FlowModel:
         return wake_model(self.preset, **given(self, "weights"), **self.model_extra or {})
+
+    def describe(self) -> str:
+        changes = ", ".join(f"{key}: {value}" for key, value in (self.model_extra or {}).items())
+        return f"{self.preset} ({changes})" if changes else self.preset
 
     def label(self) -> str:
         """The section as one line of YAML."""
@@ -159,7 +165,7 @@ class Costs(Section):
     export_cable_per_km: float | None = None
     fixed: float | None = None
     foundation: Foundation | None = None
-    discount_rate: float | None = None
+    discount_rate: Share | None = None
     lifetime_years: int | None = None
 
 

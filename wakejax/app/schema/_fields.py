@@ -3,7 +3,7 @@
 import datetime
 import re
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -14,13 +14,14 @@ from pydantic import (
     Field,
     NonNegativeFloat,
     PositiveFloat,
+    RootModel,
     Tag,
     ValidationInfo,
     model_validator,
 )
 
 from wakejax.io._coordinates import parse_crs
-from wakejax.io._table_file import TableFile
+from wakejax.io.tables._table_file import TableFile
 
 
 class Section(BaseModel):
@@ -79,6 +80,39 @@ class File(Shorthand):
         return TableFile(**dict(self))
 
 
+class Listed(RootModel[dict[str, list[float | str | None] | float]]):
+    """A table that is typed into the case: a list for each header, or one value for all rows."""
+
+    file: ClassVar[Path] = Path("the listed table")
+    crs: ClassVar[None] = None
+    timezone: ClassVar[None] = None
+
+    @model_validator(mode="after")
+    def _even(self) -> Self:
+        lengths = {name: len(v) for name, v in self.root.items() if isinstance(v, list)}
+        if len(set(lengths.values())) > 1:
+            counts = ", ".join(f"{name} {length}" for name, length in lengths.items())
+            raise ValueError(f"its lists differ in length: {counts}. Give each row every value")
+        return self
+
+    def table(self) -> TableFile:
+        count = max(len(v) for v in self.root.values() if isinstance(v, list))
+        columns = [v if isinstance(v, list) else [v] * count for v in self.root.values()]
+        rows = [["" if v is None else str(v) for v in row] for row in zip(*columns, strict=True)]
+        return TableFile(self.file, cells=[list(self.root), *rows])
+
+
+def _table_form(value: Any) -> str:
+    is_listed = isinstance(value, dict) and "file" not in value
+    is_listed = is_listed and any(isinstance(column, list) for column in value.values())
+    return "<listed>" if is_listed or isinstance(value, Listed) else "<file>"
+
+
+Table = Annotated[
+    Annotated[File, Tag("<file>")] | Annotated[Listed, Tag("<listed>")], Discriminator(_table_form)
+]
+
+
 class Points(Section):
     x: list[float] = Field(min_length=1)
     y: list[float]
@@ -113,8 +147,21 @@ def form(default: str, **keys: str) -> Discriminator:
     return Discriminator(tag)
 
 
+def _from_pairs(value: Any) -> Any:
+    """`[[x, y], ...]`, as FLORIS and shapely list points, or a list of those."""
+    if not (isinstance(value, list) and value and all(isinstance(v, list) for v in value)):
+        return value
+    if all(entry and isinstance(entry[0], list) for entry in value):
+        return [_from_pairs(entry) for entry in value]
+    if any(len(pair) != 2 for pair in value):
+        raise ValueError("write points as [[x, y], [x, y], ...] or as {x: [...], y: [...]}")
+    return {"x": [x for x, _ in value], "y": [y for _, y in value]}
+
+
 Layout = Annotated[
-    Annotated[File, Tag("<file>")] | Annotated[Points, Tag("<points>")], form("file", x="points")
+    Annotated[File, Tag("<file>")] | Annotated[Points, Tag("<points>")],
+    form("file", x="points"),
+    BeforeValidator(_from_pairs),
 ]
 Boundary = Annotated[
     Annotated[File, Tag("<file>")]
@@ -122,6 +169,7 @@ Boundary = Annotated[
     | Annotated[list[Points], Field(min_length=1), Tag("<list>")]
     | Annotated[Circle, Tag("<circle>")],
     form("file", list="list", radius="circle", x="points"),
+    BeforeValidator(_from_pairs),
 ]
 
 
@@ -129,6 +177,20 @@ NumberOrFile = Annotated[
     Annotated[File, Tag("<file>")] | Annotated[NonNegativeFloat, Tag("<number>")],
     Discriminator(lambda value: "<number>" if isinstance(value, int | float) else "<file>"),
 ]
+
+
+def _from_per_cent(value: Any) -> Any:
+    found = re.fullmatch(r"(\d+\.?\d*)\s*%", value) if isinstance(value, str) else None
+    return float(f"{found[1]}e-2") if found else value
+
+
+def _at_most_one(share: float) -> float:
+    if share > 1:
+        raise ValueError(f"{share:g} is too much. Give it as a fraction, like 0.08, or as 8 %")
+    return share
+
+
+Share = Annotated[NonNegativeFloat, BeforeValidator(_from_per_cent), AfterValidator(_at_most_one)]
 
 
 def exactly_one(section: Section, *keys: str) -> None:

@@ -13,7 +13,6 @@ from wakejax.adequacy import _indices as indices
 from wakejax.adequacy._indices import Estimate, Tally
 from wakejax.adequacy._monte_carlo import Simulation, monte_carlo
 from wakejax.adequacy._offshore import Fleet, tabulate
-from wakejax.adequacy._system import FIRM_SHARES
 from wakejax.app.cases._system import SystemCase
 from wakejax.app.schema._adequacy import Offshore
 from wakejax.app.studies._dataset import record
@@ -81,7 +80,7 @@ def _about_fleet(fleet: Fleet, simulation: Simulation) -> dict[str, Any]:
     capacity, (waked, free) = float(fleet.turbines.capacity_mw), simulation.tallies
 
     def worth(tally: Tally) -> dict[str, Any]:
-        lole, firm = tally.loss_hours.mean(), capacity * FIRM_SHARES
+        lole, firm = tally.loss_hours.mean(), np.asarray(fleet.firm_mw, float)
         return {
             "offshore_gwh": tally.offshore_mwh / tally.years / 1000,
             "capacity_credit_mw": indices.equivalent_firm(lole, firm, simulation.firm_lole),
@@ -112,7 +111,7 @@ def _dataset(simulation: Simulation, fleet: Fleet | None) -> xr.Dataset:
     for (name, unit), values in zip(_EVENT_UNITS.items(), tallies[0].events, strict=True):
         variables[f"event_{name}"] = ("event", values, {"units": unit})
     if fleet is not None:
-        firm = FIRM_SHARES * float(fleet.turbines.capacity_mw)
+        firm = np.asarray(fleet.firm_mw, float)
         coords["firm_power"] = ("firm_power", firm, {"units": "MW"})
         variables["lole_with_firm_power"] = ("firm_power", simulation.firm_lole, {"units": "h"})
     return xr.Dataset(variables, coords)

@@ -52,7 +52,8 @@ def evaluate(case: Case, seed: int = 0) -> Evaluation:
 
 def about(case: Case) -> dict[str, Any]:
     capacity = round(float(case.farm.capacity_mw), 4)
-    return {"name": case.name, "turbines": case.farm.size, "capacity_mw": capacity}
+    wake = case.spec.wake.describe()
+    return {"name": case.name, "turbines": case.farm.size, "capacity_mw": capacity, "wake": wake}
 
 
 def _evaluate(case: Case, seed: int) -> Evaluation:
@@ -116,16 +117,23 @@ def production(model: FlowModel, case: Case) -> tuple[np.ndarray, np.ndarray]:
     return np.concatenate(farm_power), energy
 
 
+def clearances(case: Case) -> tuple[np.ndarray, np.ndarray]:
+    """Metres from each turbine to the nearest other, and outside the boundary.
+
+    Fixed turbines are facts, so only the others can break a rule.
+    """
+    everyone = np.vstack([case.layout, positions_of(case.farm.neighbours)])
+    spacing, outside = KDTree(everyone).query(case.layout, k=2)[0][:, 1], np.zeros(case.farm.size)
+    if case.constraints is not None:
+        outside = np.maximum(-case.constraints.boundary.locate(case.layout)[0], 0) + 0.0
+    return np.where(case.fixed, np.inf, spacing), np.where(case.fixed, 0.0, outside)
+
+
 def feasibility(case: Case) -> dict[str, Any]:
-    """Fixed turbines are facts, so only the others can break a rule."""
-    movable, spacing, outside = case.layout[~case.fixed], np.inf, 0.0
-    if len(movable):
-        everyone = np.vstack([case.layout, positions_of(case.farm.neighbours)])
-        spacing = float(KDTree(everyone).query(movable, k=2)[0][:, 1].min())
-    if len(movable) and case.constraints is not None:
-        outside = max(0.0, -case.constraints.boundary.locate(movable)[0].min())
+    apart, beyond = clearances(case)
+    spacing, outside = float(apart.min()), float(beyond.max())
     return {
-        "feasible": bool(max(outside, case.min_spacing - spacing) <= TOLERANCE),
+        "feasible": max(outside, case.min_spacing - spacing) <= TOLERANCE,
         "least_spacing_m": spacing if np.isfinite(spacing) else None,
         "outside_boundary_m": outside,
     }

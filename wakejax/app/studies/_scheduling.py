@@ -11,7 +11,7 @@ import xarray as xr
 
 from wakejax._errors import InputError, warn
 from wakejax.app.cases._case import Case
-from wakejax.app.cases._schedule import QUICK_STEERING, steered
+from wakejax.app.cases._steering import QUICK_STEERING, steered
 from wakejax.app.schema._fields import given
 from wakejax.app.schema._operation import Schedule
 from wakejax.app.studies._dataset import record, site_dataset
@@ -27,7 +27,7 @@ from wakejax.economics._programme import (
 )
 from wakejax.economics._scenarios import Scenarios, draw, reduced
 from wakejax.economics._variants import foresee, power_in
-from wakejax.io._timestamps import in_zone
+from wakejax.io.tables._timestamps import in_zone
 from wakejax.physics._flow_model import FlowModel, NoWakes
 
 _MOST_STEPS = 400

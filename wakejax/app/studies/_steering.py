@@ -8,7 +8,7 @@ import xarray as xr
 from wakejax._batching import to_numpy
 from wakejax._checks import as_floats
 from wakejax.app.cases._case import Case
-from wakejax.app.cases._schedule import steered
+from wakejax.app.cases._steering import steered
 from wakejax.app.studies._dataset import record, site_dataset
 from wakejax.app.studies._evaluation import SLICE, Evaluation, about
 from wakejax.app.studies._goals import relative_gain
@@ -36,7 +36,11 @@ def steer(
     bins = ("wind_direction", "wind_speed")
     table = xr.Dataset(
         {
-            "yaw": ((*bins, "turbine"), plan.yaw.round(2) + 0.0, {"units": "degree"}),
+            "yaw": (
+                (*bins, "turbine"),
+                plan.yaw.round(1).clip(plan.yaw.min(), plan.yaw.max()) + 0.0,
+                {"units": "degree"},
+            ),
             "power": (bins, plan.power_mw, {"units": "MW"}),
             "unsteered_power": (bins, plan.unsteered_mw, {"units": "MW"}),
         },

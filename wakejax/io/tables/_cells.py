@@ -10,16 +10,24 @@ from pathlib import Path
 from typing import Any
 
 from wakejax._errors import InputError, suggest
-from wakejax.io._netcdf import is_netcdf, series_grid
-from wakejax.io._table_file import Grid, TableFile
+from wakejax.io._netcdf import is_netcdf
 from wakejax.io._text import MAX_FILE_BYTES, decode, read_bytes
+from wakejax.io.tables._netcdf_series import series_reading
+from wakejax.io.tables._table_file import Reading, TableFile
 
 
-def readings(source: TableFile) -> Iterator[Grid]:
+class StoredNumber(str):
+    """A workbook's number as text: its point is decimal, whatever the text cells use."""
+
+
+def readings_of(source: TableFile) -> Iterator[Reading]:
     """Each sheet of a workbook, a NetCDF series, or the text split at each usual separator."""
     path = source.file
+    if source.cells is not None:
+        yield Reading(enumerate(source.cells))
+        return
     if is_netcdf(path):
-        yield series_grid(source)
+        yield series_reading(source)
         return
     data = read_bytes(path)
     if data.startswith(b"PK\x03\x04"):
@@ -29,7 +37,7 @@ def readings(source: TableFile) -> Iterator[Grid]:
         raise InputError(f"{path}: this is an old .xls, or has a password. Save it as .xlsx.")
     text = decode(data, path)
     for separator in ",;\t| ":
-        yield Grid(_split(text, separator, path), separator)
+        yield Reading(_split(text, separator, path), separator)
 
 
 def _split(text: str, separator: str, path: Path) -> Iterator[tuple[int, list[str]]]:
@@ -64,7 +72,7 @@ def check_unpacked_size(data: bytes, path: Path) -> None:
         raise InputError(f"{path}: it unpacks to over 1 GB. Keep only the part that is needed.")
 
 
-def _sheets(data: bytes, path: Path, sheet: str | None) -> Iterator[Grid]:
+def _sheets(data: bytes, path: Path, sheet: str | None) -> Iterator[Reading]:
     import openpyxl  # noqa: PLC0415 (slow to import)
 
     check_unpacked_size(data, path)
@@ -79,13 +87,13 @@ def _sheets(data: bytes, path: Path, sheet: str | None) -> Iterator[Grid]:
     for page in book.worksheets if sheet is None else [book[sheet]]:
         page.reset_dimensions()
         rows = ([_as_text(cell) for cell in row] for row in page.iter_rows())
-        yield Grid(enumerate(rows, start=1), sheet=page.title)
+        yield Reading(enumerate(rows, start=1), sheet=page.title)
 
 
 def _as_text(cell: Any) -> str:
     value = cell.value
-    if isinstance(value, int | float) and cell.number_format.endswith("%"):
-        return f"{100 * value!r}%"
+    if isinstance(value, int | float):
+        return StoredNumber(f"{100 * value!r}%" if cell.number_format.endswith("%") else value)
     if isinstance(value, datetime.datetime):
         # Workbooks store times as fractions of a day, which can fall a moment short.
         return (value + datetime.timedelta(seconds=0.5)).isoformat(timespec="seconds")

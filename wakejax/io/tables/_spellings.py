@@ -16,7 +16,7 @@ _SEXAGESIMAL = re.compile(
 
 def compass_points(cells: pd.Series) -> pd.Series:
     """NNE as 22.5, and 270° as 270."""
-    if not cells[:100].str.contains(r"^[NESWnesw]{1,3}$|°").any():
+    if not cells.drop_duplicates()[:100].str.contains(r"^[NESWnesw]{1,3}$|°").any():
         return cells
     return cells.str.upper().map(_BEARINGS).fillna(cells.str.rstrip("° "))
 

@@ -24,9 +24,11 @@ class TableFile:
     crs: str | None = None
     near: tuple[float, float] | None = None
     """The site's longitude and latitude, which pick a point from a gridded file."""
+    cells: Sequence[list[str]] | None = None
+    """The header and rows of a table that is not on disk. `file` then only names it."""
 
 
-class Grid(NamedTuple):
+class Reading(NamedTuple):
     """One way to read a file as cells."""
 
     rows: Iterator[tuple[int, list[str]]]

@@ -8,7 +8,7 @@ import xarray as xr
 
 from wakejax._errors import warn
 from wakejax.io._keys import Keys
-from wakejax.io._windio import load_windio, resource_in
+from wakejax.io.windio._system import load_windio, resource_in
 
 _AXES = ("time", "wind_direction", "wind_speed", "height", "x", "y")
 _VALUES = ("probability", "sector_probability", "weibull_a", "weibull_k", "turbulence_intensity")

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from wakejax._errors import InputError, warn
-from wakejax.io._columns import TIME, WIND_DIRECTION, Column
 from wakejax.io._ledger import understood
-from wakejax.io._table import Table
-from wakejax.io._table_file import TableFile
-from wakejax.io._timestamps import DATE, read_times
+from wakejax.io.tables._columns import TIME, WIND_DIRECTION, Column
+from wakejax.io.tables._table import Table
+from wakejax.io.tables._table_file import TableFile
+from wakejax.io.tables._timestamps import DATE, read_times
 
 MAX_TIME_STEPS = 3_000_000
 HOUR = pd.Timedelta(hours=1)
@@ -103,7 +103,8 @@ def _step(file: Path, times: pd.DatetimeIndex) -> pd.Timedelta:
     # One stray stamp must not pass for the step of a series that is mostly gaps.
     if uneven.any() or (intervals == step).mean() < 0.05:
         usual = intervals.mode()[0]
-        stray = times[1:][(intervals % usual != pd.Timedelta(0)).to_numpy()][0]
+        off_step = intervals % usual != pd.Timedelta(0)
+        stray = times[1:][(off_step if off_step.any() else intervals != usual).to_numpy()][0]
         raise InputError(
             f"{file}: {stray:%Y-%m-%d %H:%M:%S} UTC is off the usual step of "
             f"{usual.total_seconds() / 60:g} minutes. Resample the series to one step."

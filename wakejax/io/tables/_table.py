@@ -1,20 +1,22 @@
 """The one reader of tables: it finds the columns, and turns their cells into checked numbers."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
 
 from wakejax._errors import InputError, suggest, warn
-from wakejax.io._cells import readings
-from wakejax.io._columns import Column, simplify
-from wakejax.io._header import find_header, position_of
 from wakejax.io._ledger import understood
-from wakejax.io._table_file import Grid, TableFile
+from wakejax.io.tables._cells import StoredNumber, readings_of
+from wakejax.io.tables._columns import Column
+from wakejax.io.tables._header import find_header, position_of
+from wakejax.io.tables._table_file import Reading, TableFile
 
 _BLANKS = ["", "-", "--", "–", "—", "?", "na", "n/a", "n/e", "nan", "null", "none", "#n/a", "n.a."]
 _BLANKS += ["#div/0!", "#value!", "#num!", "#ref!"]
+_YES, _NO = ["1", "true", "yes", "y", "x"], ["0", "false", "no", "n", ""]
 _TOTAL = re.compile(r"(grand )?(totals?|sum|average|mean):?", re.IGNORECASE)
 _FILL_VALUES = [-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -32768, -32767]
 _LARGE_FILL_VALUES = [-99, -99.9, 99.9, 99.99, 999, 999.9, 9999, 9999.9, 99999]
@@ -33,21 +35,21 @@ class Table:
         optional: Sequence[Column] = (),
         either: Sequence[Sequence[Column]] = (),
         *,
-        grids: Iterable[Grid] | None = None,
+        readings: Iterable[Reading] | None = None,
     ) -> None:
         self.source = source
-        header = find_header(source, grids or readings(source), required, optional, either)
-        grid, headers, self._places, self.chosen = header
-        self._separator = grid.separator
+        header = find_header(source, readings or readings_of(source), required, optional, either)
+        reading, headers, self._headings, self.chosen = header
+        self._separator = reading.separator
         width = max(index for index, header in enumerate(headers) if header) + 1
         lines, rows = [], []
-        for line, cells in grid.rows:
+        for line, cells in reading.rows:
             if not any(cells) or _is_comment(cells) or cells == headers:
                 continue
-            if grid.separator is not None and any(cells[len(headers) :]):
+            if reading.separator is not None and any(cells[len(headers) :]):
                 raise InputError(
                     f"{source.file}, line {line}: it has {len(cells)} cells, but the header has "
-                    f"{len(headers)}. Quote any cell that holds a '{grid.separator}'."
+                    f"{len(headers)}. Quote any cell that holds a '{reading.separator}'."
                 )
             lines.append(line)
             rows.append(cells[:width] + [""] * (width - len(cells)))
@@ -57,30 +59,30 @@ class Table:
         self._take_units_row([*required, *self.chosen])
         if self._cells.empty:
             raise InputError(f"{source.file}: there are no rows below the header. Add the data.")
-        if filters := [name for name in source.where if name not in grid.filtered]:
+        if filters := [name for name in source.where if name not in reading.filtered]:
             matches = [self._matching(name, headers) for name in filters]
             self._cells = self._cells[np.all(matches, axis=0)]
             if self._cells.empty:
                 raise InputError(f"{source.file}: no row meets all of `where`. Loosen it.")
         self._drop_rows_without([*required, *self.chosen])
-        sheet = "" if grid.sheet is None else f" of the sheet '{grid.sheet}'"
+        sheet = "" if reading.sheet is None else f" of the sheet '{reading.sheet}'"
         understood(source.file, f"{len(self):,} rows{sheet}")
 
     def __contains__(self, column: Column) -> bool:
-        return column.name in self._places
+        return column.name in self._headings
 
     def __len__(self) -> int:
         return len(self._cells)
 
     def text(self, column: Column) -> pd.Series:
         """The cells, indexed by line."""
-        return self._cells[self._places[column.name].position]
+        return self._cells[self._headings[column.name].position]
 
     def header(self, column: Column) -> str:
-        return self._places[column.name].header
+        return self._headings[column.name].header
 
     def unit(self, column: Column) -> str:
-        return self.source.units.get(column.name, self._places[column.name].unit)
+        return self.source.units.get(column.name, self._headings[column.name].unit)
 
     def error(self, column: Column, line: int | None, problem: str) -> InputError:
         where = "" if line is None else f", {'row' if self._separator is None else 'line'} {line}"
@@ -130,6 +132,14 @@ class Table:
             understood(self.source.file, f"{column.name} from '{self.header(column)}', {unit}")
         return values.to_numpy(float, copy=True)
 
+    def flags(self, column: Column) -> np.ndarray:
+        words = self.text(column).str.normalize("NFKC").str.casefold()
+        words = words.str.replace(r"[.,]0+$", "", regex=True)
+        if len(unclear := words[~words.isin(_YES + _NO)]):
+            problem = f"'{unclear.iloc[0]}' is neither yes nor no. Write yes or no, or 1 or 0."
+            raise self.error(column, unclear.index[0], problem)
+        return words.isin(_YES).to_numpy()
+
     def _parse(self, column: Column) -> pd.Series:
         cells = self.text(column)
         cells = cells if column.respell is None else column.respell(cells)
@@ -171,6 +181,7 @@ class Table:
             decimal = _decimal_mark(cells) or _decimal_mark(self._cells[:1000].stack())
         thousands = re.escape("." if decimal == "," else ",")
         grouped = cells.str.fullmatch(rf"[-+]?[1-9]\d{{0,2}}({thousands}\d{{3}})+([.,]\d*)?")
+        grouped &= ~self.text(column).map(lambda cell: isinstance(cell, StoredNumber))
         cells = cells.mask(grouped, cells.str.replace(thousands, "", regex=True))
         return cells.str.replace(",", ".") if decimal == "," else cells
 
@@ -191,8 +202,7 @@ class Table:
         numbers = pd.to_numeric(cells.str.replace(",", "."), errors="coerce")
         for value in self.source.where[name]:
             number = pd.to_numeric(value, errors="coerce")
-            # A stray full stop or space must not cost a farm a turbine.
-            alike = [cell for cell in cells.unique() if simplify(cell) == simplify(value)]
+            alike = [cell for cell in cells.unique() if _gist(cell) == _gist(value)]
             found = cells.isin(alike) if np.isnan(number) else numbers == number
             if not found.any():
                 remedy = suggest(value, cells.unique())[:300]
@@ -202,7 +212,7 @@ class Table:
 
     def _drop_rows_without(self, required: Sequence[Column]) -> None:
         """A sheet may hold a longer table beside the one that is wanted."""
-        wanted = self._cells[[place.position for place in self._places.values()]]
+        wanted = self._cells[[heading.position for heading in self._headings.values()]]
         if (unused := (wanted == "").all(axis=1)).any() and not unused.all():
             names = ", ".join(column.name for column in required)
             problem = f"{unused.sum():,} rows have no {names}, and are left out."
@@ -215,14 +225,22 @@ class Table:
             return
         first_row = "".join(self._cells.iloc[0])
         measured = [column for column in required if column.units]
-        units = {name: self._cells.iloc[0, p.position] for name, p in self._places.items()}
+        units = {name: self._cells.iloc[0, p.position] for name, p in self._headings.items()}
         units = {name: unit.strip("[]() ") for name, unit in units.items()}
         named = [column for column in measured if units[column.name] not in {"", "-", "1"}]
         if named and all(column.factor(units[column.name]) for column in named):
-            self._places = {n: p._replace(unit=p.unit or units[n]) for n, p in self._places.items()}
+            self._headings = {
+                n: p._replace(unit=p.unit or units[n]) for n, p in self._headings.items()
+            }
             self._cells = self._cells.iloc[1:]
         elif not "".join(units.values()).strip("- ") and not re.search(r"\d", first_row):
             self._cells = self._cells.iloc[1:]
+
+
+def _gist(cell: str) -> list[str]:
+    """A stray full stop or space must not cost a farm a turbine, but signs and 1.1 or 11 count."""
+    plain = unicodedata.normalize("NFKC", cell).casefold().replace("−", "-").strip()
+    return re.findall(r"\d+|[^\W\d_]|\+|^-|-$", plain) or [plain]
 
 
 def _is_comment(cells: list[str]) -> bool:

@@ -121,6 +121,11 @@ def resource_of(climate: Climate, times: pd.DatetimeIndex | None, hubs: np.ndarr
     if times is not None:
         data = cases.set_axis(times.strftime("%Y-%m-%dT%H:%M:%SZ").rename("time")).to_xarray()
         data["time"] = data.time.values.astype(str)
+    elif cases.wind_direction.nunique() * cases.wind_speed.nunique() > 2 * len(
+        cases
+    ) and not np.ptp(hours):
+        # A series whose steps are only numbered would make a vast and empty rose.
+        data = cases.rename_axis("time").to_xarray()
     else:
         cases["probability"] = hours / float(climate.period_hours)
         totals = {"probability": "sum", "turbulence_intensity": "mean"}

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 
 import pandas as pd
 
-from wakejax.io._spellings import compass_points, sexagesimal
+from wakejax.io.tables._spellings import compass_points, sexagesimal
 
 
 @dataclasses.dataclass(frozen=True)
@@ -45,12 +45,15 @@ class Column:
 
 
 def split_header(header: str) -> tuple[str, str]:
-    """The label, and the unit in brackets after it."""
+    """The label, and the unit in brackets after it or its per cent sign."""
     # ENTSO-E writes '- Imbalance Price [EUR/MWh] - SCA|BE'.
     header = re.sub(r"\s+-\s+\w+\|.*", "", unicodedata.normalize("NFKC", header).strip())
     header = re.sub(r"^- ", "negative ", re.sub(r"^\+ ", "positive ", header))
     bracketed = re.fullmatch(r"(.*?)\s*[\[(](.*)[\])]", header)
-    return (bracketed[1], bracketed[2].strip()) if bracketed else (header, "")
+    if bracketed:
+        return bracketed[1], bracketed[2].strip()
+    label, sign, after = header.partition("%")
+    return (re.sub(r"\bin\s*$", "", label) + after).strip() if sign else header, sign
 
 
 def simplify(header: str) -> str:
@@ -79,6 +82,7 @@ FIXED = Column("fixed")
 POLYGON = Column("polygon", ("parcel", "line", "zone"))
 _ENTSOE_TIMES = ("mtu", "isp", "imbalance_settlement_period", "time_interval")
 TIME = Column("time", ("timestamp", "datetime", "valid_time", *_ENTSOE_TIMES, "date"))
+DATE = Column("date", ("day",))
 X = Column("x", ("easting", "east"), _LENGTH, -1e8, 1e8)
 Y = Column("y", ("northing", "north"), _LENGTH, -1e8, 1e8)
 LONGITUDE = Column("longitude", ("lon", "long", "lng"), _ON_GLOBE, -180, 360, sexagesimal)
@@ -91,6 +95,10 @@ WIND_SPEED = Column(
     "wind_speed", ("speed", "ws", "ws_avg", "ws_mean", "wind_speeds"), _SPEED, 0, 75
 )
 CURVE_SPEED = dataclasses.replace(WIND_SPEED, high=150)
+TURBINE_SPEED = Column("turbine_speed", ("waked_speed", "ws_eff"), _SPEED, 0, WIND_SPEED.high)
+FARM = Column("farm", ("wind_farm",))
+CASE = Column("case", ("time", "timestamp", "datetime"))
+RUNNING = Column("running", ("operating",), {}, 0, 1)
 _DIRECTIONS = ("direction", "wd", "wd_avg", "wd_mean", "wind_directions", "dir", "sector")
 WIND_DIRECTION = Column("wind_direction", _DIRECTIONS, _ANGLE, -720, 720, compass_points)
 WIND_SPEED_STD = Column("wind_speed_std", ("ws_std", "ws_sd", "speed_std"), _SPEED, 0, 30)

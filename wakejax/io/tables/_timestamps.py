@@ -8,11 +8,9 @@ import numpy as np
 import pandas as pd
 
 from wakejax._errors import InputError, warn
-from wakejax.io._columns import TIME, Column
 from wakejax.io._ledger import understood
-from wakejax.io._table import Table
-
-DATE = Column("date", ("day",))
+from wakejax.io.tables._columns import DATE, TIME
+from wakejax.io.tables._table import Table
 
 _NUMERIC_DATE = r"^(\d{1,2})([./-])(\d{1,2})[./-](\d{4}|\d{2})(?!\d)"
 _OFFSET = r"(?:Z|UTC|GMT|:\d\d(?:\.\d+)?\s?[+-]\d\d(?::?\d\d)?)$"

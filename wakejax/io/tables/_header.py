@@ -6,29 +6,29 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from wakejax._errors import InputError, suggest
-from wakejax.io._columns import KNOWN, TIME, Column, simplify, split_header
-from wakejax.io._table_file import Grid, TableFile
+from wakejax.io.tables._columns import KNOWN, TIME, Column, simplify, split_header
+from wakejax.io.tables._table_file import Reading, TableFile
 
 _SEARCHED_ROWS = 50
 
 
-class Place(NamedTuple):
+class Heading(NamedTuple):
     position: int
     header: str
     unit: str
 
 
 class Header(NamedTuple):
-    grid: Grid
+    reading: Reading
     """Its rows go on below the header."""
     cells: list[str]
-    places: dict[str, Place]
+    headings: dict[str, Heading]
     chosen: Sequence[Column]
 
 
 def find_header(
     source: TableFile,
-    grids: Iterable[Grid],
+    readings: Iterable[Reading],
     required: Sequence[Column],
     optional: Sequence[Column],
     either: Sequence[Sequence[Column]],
@@ -42,15 +42,15 @@ def find_header(
     groups = [g for g in either if any(c.name in source.columns for c in g)] or either or [[]]
     wanted = [*required, *optional, *itertools.chain(*groups)]
     closest: tuple[tuple[int, int], list[str], list[Column]] = ((-1, 0), [], needed)
-    for grid in grids:
-        for index, (_, cells) in enumerate(itertools.islice(grid.rows, _SEARCHED_ROWS)):
+    for reading in readings:
+        for index, (_, cells) in enumerate(itertools.islice(reading.rows, _SEARCHED_ROWS)):
             headers = [cell.lstrip("# ") for cell in cells]
-            places = {c.name: place for c in wanted if (place := _locate(source, c, headers))}
-            group = max(groups, key=lambda group: sum(c.name in places for c in group))
-            missing = [column for column in (*needed, *group) if column.name not in places]
+            headings = {c.name: heading for c in wanted if (heading := _locate(source, c, headers))}
+            group = max(groups, key=lambda group: sum(c.name in headings for c in group))
+            missing = [column for column in (*needed, *group) if column.name not in headings]
             if not missing:
-                return Header(grid, headers, places, group)
-            score = (len(places), len(headers) if index == 0 and grid.separator != " " else 0)
+                return Header(reading, headers, headings, group)
+            score = (len(headings), len(headers) if index == 0 and reading.separator != " " else 0)
             closest = max(closest, (score, headers, missing), key=lambda found: found[0])
     raise _not_found(source, *closest[1:])
 
@@ -77,27 +77,29 @@ def _not_found(source: TableFile, headers: list[str], missing: list[Column]) -> 
     )
 
 
-def _locate(source: TableFile, column: Column, headers: list[str]) -> Place | None:
+def _locate(source: TableFile, column: Column, headers: list[str]) -> Heading | None:
     if column.name in source.columns:
         position = position_of(source.columns[column.name], headers)
         if position is None:
             return None
         header = headers[position]
-        return Place(position, header, split_header(header)[1] or column.unit_in(header) or "")
+        return Heading(position, header, split_header(header)[1] or column.unit_in(header) or "")
 
     # The column's own name wins over its aliases, and they over one another in order.
     for name in (column.name, *column.aliases):
         spelling = dataclasses.replace(column, name=name, aliases=())
         units = [spelling.unit_in(header) for header in headers]
-        places = [Place(i, headers[i], unit) for i, unit in enumerate(units) if unit is not None]
-        if len(places) > 1:
+        headings = [
+            Heading(i, headers[i], unit) for i, unit in enumerate(units) if unit is not None
+        ]
+        if len(headings) > 1:
             raise InputError(
-                f"{source.file}: the columns '{places[0].header}' and '{places[1].header}' could "
-                f"both be {column.name}. Rename one, or choose with "
+                f"{source.file}: the columns '{headings[0].header}' and '{headings[1].header}' "
+                f"could both be {column.name}. Rename one, or choose with "
                 f"`columns: {{{column.name}: HEADER}}` beside `file:`."
             )
-        if places:
-            return places[0]
+        if headings:
+            return headings[0]
     # pandas writes a time index under an empty header.
     unnamed_index = headers[:1] in ([""], ["Unnamed: 0"]) and any(headers[1:])
-    return Place(0, "", "") if column is TIME and unnamed_index else None
+    return Heading(0, "", "") if column is TIME and unnamed_index else None

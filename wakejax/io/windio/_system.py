@@ -14,7 +14,7 @@ from wakejax.io._yaml import MAX_YAML_BYTES, check_aliases, read_yaml_text, yaml
 MAX_INCLUDES = 100
 
 _TOP_KEY = r"(?m)^[\"']?(wind_farm|layouts|boundaries|wind_resource|performance)[\"']?\s*:"
-_INCLUDE = r"""(?m)^[^#\n]*?!include\s+("[^"]+"|'[^']+'|[^#,}\]\n]+)"""
+_INCLUDE = r"""!include\s+("[^"]+"|'[^']+'|[^#,}\]\n]+)"""
 
 
 def is_windio(path: Path) -> bool:
@@ -35,6 +35,11 @@ def farm_in(content: Keys) -> Keys:
 
 def site_in(content: Keys) -> Keys:
     return content if content["boundaries"] else content["site"]
+
+
+def bathymetry_in(content: Keys) -> Keys:
+    """Version 1.0 writes it with a capital."""
+    return site_in(content)["bathymetry"] or site_in(content)["Bathymetry"]
 
 
 def resource_in(content: Keys) -> Keys:
@@ -72,5 +77,5 @@ def _check_includes(path: Path, above: tuple[Path, ...], files: list[Path]) -> N
     ):
         raise InputError(f"{path}: windIO reads Unicode only. Save the file as UTF-8.")
     check_aliases(text, str(path))
-    for name in re.findall(_INCLUDE, text):
+    for name in re.findall(_INCLUDE, re.sub(r"(?m)(^|\s)#.*", "", text)):
         _check_includes(path.parent / name.strip("\"' \t"), (*above, path.resolve()), files)

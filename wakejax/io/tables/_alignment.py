@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from wakejax._errors import InputError, warn
-from wakejax.io._columns import WIND_DIRECTION
-from wakejax.io._series import HOUR, Series
+from wakejax.io.tables._columns import WIND_DIRECTION
+from wakejax.io.tables._series import HOUR, Series
 
 
 def align(wind: Series, *prices: Series) -> Series:

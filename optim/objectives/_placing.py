@@ -1,0 +1,16 @@
+"""From an optimiser's layout to a farm."""
+
+import numpy as np
+
+from optim._objective import Layout
+from wakejax._errors import InputError
+from wakejax.plant._farm import Farm
+
+
+def placed(farm: Farm, layout: Layout | np.ndarray) -> Farm:
+    if (shape := np.shape(layout)) != (farm.size, 2):
+        raise InputError(
+            f"A layout has one (x, y) row for each of the {farm.size} turbines, but this has shape "
+            f"{shape}. Try np.column_stack([x, y])."
+        )
+    return farm.moved(layout[:, 0], layout[:, 1])

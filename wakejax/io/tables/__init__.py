@@ -1,0 +1,1 @@
+"""The one reader of tables and time series, however they were saved."""
