@@ -1,6 +1,5 @@
 """Each built-in example runs, and each command keeps the output that it was released with."""
 
-import json
 from pathlib import Path
 
 import pytest
@@ -11,7 +10,7 @@ from wakejax.app.examples._cases import EXAMPLES
 
 pytestmark = pytest.mark.long
 
-LISTED = Path(__file__).with_name("outputs.json")
+LISTED = Path(__file__).with_name("outputs.txt")
 SHORTER = {
     "north-sea": ["optimize.steps=200", "market.samples=50"],
     "large-farm": ["optimize.steps=100", "wind.direction_step=15"],
@@ -37,33 +36,33 @@ RUNS = {
 OPEN_ENDED = {"files", "understood"}
 
 
-def paths(value, above=""):
+def key_lines(value, path):
+    """A line for each object in a JSON value, with its keys."""
     if isinstance(value, list) and value:
-        return paths(value[0], above)
-    if not isinstance(value, dict) or above in OPEN_ENDED:
-        return [above]
-    return [path for key in value for path in paths(value[key], f"{above}.{key}".lstrip("."))]
+        yield from key_lines(value[0], path)
+    elif isinstance(value, dict):
+        yield f"{path}: {' '.join(sorted(value))}"
+        for key in value.keys() - OPEN_ENDED:
+            yield from key_lines(value[key], f"{path}.{key}")
 
 
-def outputs_of(name, case):
-    """JSON keys, and then the files in the current folder's `run`, with their columns."""
-    summary = command_json(*RUNS[name].format(case=case).split())
-    found = {"json": sorted(paths(summary))}
-    for file in sorted(Path().glob("run/*")):
-        found[file.name] = []
+def file_lines(name):
+    for file in Path().glob("run/*"):
+        names = []
         if file.suffix == ".csv":
-            found[file.name] = file.read_text().splitlines()[0].split(",")
+            names = file.read_text().splitlines()[0].split(",")
         elif file.name == "result.nc":
-            found[file.name] = sorted(xr.load_dataset(file).variables)
-    return summary, {part: " ".join(names) for part, names in found.items()}
+            names = sorted(xr.load_dataset(file).variables)
+        yield " ".join([f"{name} {file.name}:", *names])
 
 
 @pytest.mark.parametrize("name", RUNS)
 def test_a_command_gives_the_listed_keys_files_and_columns(name, case_file, monkeypatch):
     """The list may grow, but nothing in it may go."""
     monkeypatch.chdir(case_file.parent)
-    summary, found = outputs_of(name, case_file)
-    assert found == json.loads(LISTED.read_text())[name]
+    summary = command_json(*RUNS[name].format(case=case_file).split())
+    listed = [line for line in LISTED.read_text().splitlines() if line.split()[0] == name]
+    assert sorted([*key_lines(summary, f"{name} json"), *file_lines(name)]) == listed
     if name in EXAMPLES:
         assert summary["warnings"] == []
     if name in EXAMPLES and "gain" in summary:
