@@ -1,7 +1,5 @@
 """The rules that a layout must keep."""
 
-from typing import Any
-
 import equinox as eqx
 import jax.numpy as jnp
 import numpy as np
@@ -13,16 +11,12 @@ from scipy.spatial import KDTree
 from optim._objective import Layout
 from wakejax._checks import check_range
 from wakejax._numerics import at_least, sqrt
-from wakejax.plant._boundary import Boundary, Polygons
+from wakejax.plant._boundary import Boundary, as_boundary
 from wakejax.plant._site import Site
 
 TOLERANCE = 1e-3  # m
 _CORRECTED = 0.01  # m
 _MOST_CORRECTIONS = 30
-
-
-def _as_boundary(region: Any) -> Boundary:
-    return region if isinstance(region, Boundary) else Polygons(region)
 
 
 class Constraints(eqx.Module):
@@ -31,7 +25,7 @@ class Constraints(eqx.Module):
     A list of vertices or a shapely polygon stands for the `Polygons` of it.
     """
 
-    boundary: Boundary = eqx.field(converter=_as_boundary)
+    boundary: Boundary = eqx.field(converter=as_boundary)
     min_spacing: float
 
     def __check_init__(self) -> None:

@@ -12,6 +12,7 @@ def test_iea_task_37(turbines, layout, mwh):
     assert validation.iea_37_mwh(turbines, layout) == pytest.approx(mwh, abs=0.01)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("year", "max_reserve"), validation.NORTHWIND)
 def test_northwind_as_built(year, max_reserve):
     summary = validation.northwind_summary(year, max_reserve)

@@ -60,3 +60,19 @@ def test_a_farm_and_a_climate_plot_as_they_are():
     rose = wj.plot.wind_rose(CLIMATE, Figure().add_subplot(projection="polar"))
     (bar,) = (bar for bar in rose.patches if bar.get_height())
     assert (np.degrees(bar.get_center()[0]), bar.get_height()) == pytest.approx((270, 100))
+
+
+@pytest.mark.parametrize("corner", [(0, 0), (500_000, 5_720_000)])
+def test_a_boundary_is_drawn_round_a_far_farm_from_either_origin(corner):
+    farm = wj.Farm(TURBINE, [500_100, 500_500], [5_720_100] * 2)
+    axes = wj.plot.layout(farm, Figure().add_subplot(), boundary=np.add(SQUARE, corner))
+    assert axes.patches[0].get_path().contains_points(axes.collections[0].get_offsets()).all()
+
+
+def test_a_steered_model_is_drawn_with_its_own_yaw():
+    model = wj.Steered(MODEL, max_yaw=20)
+    first = wj.plot.flow_map(model, FARM, WIND, Figure().add_subplot()).lines[0]
+    east, north = np.diff(first.get_xydata(), axis=0)[0]
+    assert abs(east / north) == pytest.approx(np.tan(np.radians(20)), rel=1e-3)
+    with pytest.raises(wj.InputError, match="no other control"):
+        wj.plot.flow_map(model, FARM, WIND, running=[1, 1, 0])

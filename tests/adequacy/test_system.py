@@ -138,6 +138,7 @@ def test_a_stopped_turbine_is_as_good_as_gone():
     np.testing.assert_allclose(np.ravel(output), [power.sum(), 2 * power[0, 0]], rtol=1e-5)
 
 
+@pytest.mark.long
 def test_the_table_errs_by_what_it_says_and_its_outage_correction_helps():
     fleet = fleet_of(random_farm(16))
     table, error = tabulate(fleet, 30)

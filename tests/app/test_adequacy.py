@@ -53,6 +53,7 @@ def test_a_system_that_never_fails_ends_with_a_bound(plain):
     assert "No load lost" in (plain / "run/report.html").read_text()
 
 
+@pytest.mark.long
 def test_the_example_and_its_files_agree_and_two_devices_give_the_same(grid, tmp_path):
     flags = ["--set", "adequacy.target_error=null", "--set", "adequacy.years=200"]
     sharded = start_command("adequacy", grid, *flags, "--cpu-devices", 2, "--json")
@@ -72,6 +73,7 @@ def test_the_example_and_its_files_agree_and_two_devices_give_the_same(grid, tmp
     )
 
 
+@pytest.mark.long
 def test_wakes_between_farms_cost_power_and_the_table_follows_the_direct_calculation(grid):
     turbine = "{curve: turbine.csv, diameter: 110, hub_height: 95}"
     other = "{turbine: " + turbine + ", layout: {x: [-900, -400], y: [0, -900]}}"
@@ -147,6 +149,7 @@ def test_a_case_without_the_section_or_with_a_gap_in_its_load_is_refused(plain):
     assert_refused(command("adequacy", plain), "raise max_gap_hours")
 
 
+@pytest.mark.long
 def test_the_ieee_system_has_its_published_indices(reference):
     summary = command_json("adequacy", reference / "cases/ieee-rts-79.yaml")
     for key, published in {"lole_h": 9.394, "loee_mwh": 1176}.items():

@@ -81,6 +81,7 @@ def test_a_result_is_replaced_only_when_asked(run, tmp_path):
     assert (out / "layout.csv").read_bytes() != before
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("objective", ["aep", "day-ahead"])
 def test_other_objectives_from_random_starts_in_a_circle(run, tmp_path, objective):
     circle = "site.boundary={x: 500400, y: 5720400, radius: 700}"
@@ -124,6 +125,7 @@ def test_the_written_example_is_the_built_in_one(tmp_path):
     assert load_case("large-farm").farm.size == 1000
 
 
+@pytest.mark.long
 def test_gradcheck_finds_four_ways_in_agreement(run, tmp_path, float64):
     summary = command_json("gradcheck", run[0], "--out", tmp_path)
     errors = {name: trial["error"] for name, trial in summary["methods"].items()}

@@ -2,6 +2,7 @@
 
 import shutil
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -35,7 +36,7 @@ def test_moved_files_and_rounding_change_nothing(case_file):
         ("series.csv", "wind_speed", "wind speed"),
         ("series.csv", "wind_direction", "wind direction"),
         ("series.csv", "imbalance_price", "prices"),
-        ("turbine.csv", "ct", "turbines"),
+        ("turbine.csv", "ct", "turbine curves"),
     ],
 )
 def test_one_entry_that_is_a_little_off_is_named(case_file, name, column, expected):
@@ -48,6 +49,9 @@ def test_one_entry_that_is_a_little_off_is_named(case_file, name, column, expect
         ("wake.k=0.04", "`wake` section"),
         ("optimize.steps=201", "`optimize` section"),
         ("site.setback=1 m", "site"),
+        ("site.exclusions=[{points: [[501190, 5720010]], setback: 5 m}]", "site"),
+        ("wind={series: series.csv, ti: 0.07, height: 80, shear: 0.1}", "shear"),
+        ("schedule={max_yaw: 10, spread: 0}", "schedule.max_yaw"),
         ("site.min_spacing=221 m", "spacing"),
         ("farm.fixed=[B]", "fixed turbines"),
         ("wind.ti=0.071", "turbulence"),
@@ -56,3 +60,13 @@ def test_one_entry_that_is_a_little_off_is_named(case_file, name, column, expect
 )
 def test_a_changed_key_is_named(case_file, setting, expected):
     assert changes(case_file, setting) == [expected]
+
+
+def test_the_sea_bed_between_the_turbines_counts(case_file):
+    x, y = np.mgrid[499_900:501_400:100, 5_719_900:5_721_200:100].reshape(2, -1)
+    bed = pd.DataFrame({"x": x, "y": y, "depth": 30.0})
+    bed.to_csv(case_file.parent / "bed.csv", index=False)
+    text = case_file.read_text().replace("site:\n", "site:\n  depth: bed.csv\n")
+    case_file.write_text(text + "costs: {fixed: 1}")
+    (far,) = bed.index[(x == 500_100) & (y == 5_720_900)]
+    assert changes(case_file, edit=scale("bed.csv", "depth", 1.1, rows=far)) == ["depth"]

@@ -40,6 +40,7 @@ def test_the_example_has_calms_and_negative_prices_and_its_files_agree(tomorrow,
     assert_refused(command("schedule", tomorrow, "--out", tmp_path / "run"), "--overwrite")
 
 
+@pytest.mark.long
 def test_with_no_spread_and_no_reserve_income_is_price_times_power(tomorrow):
     keys = ["mfr_holding_price", "fr_availability_price", "fr_utilisation_price"]
     case, _ = load(tomorrow, *QUICK, "schedule.spread=0", *(f"schedule.{k}=null" for k in keys))
@@ -107,6 +108,7 @@ def test_the_table_of_yaw_angles_gives_its_own_powers(case_file, tmp_path):
     assert xr.load_dataset(tmp_path / "run/result.nc").yaw.shape == (36, 3, 6)
 
 
+@pytest.mark.long
 def test_layout_and_yaw_together_beat_either_alone(case_file, tmp_path):
     flags = ["--set", "market=null"]
     both = command_json("optimize", case_file, *flags, "--steer", "--out", tmp_path / "run")
@@ -115,6 +117,7 @@ def test_layout_and_yaw_together_beat_either_alone(case_file, tmp_path):
     assert both["final"]["aep_gwh"] > max(unsteered["aep_gwh"], both["initial"]["aep_gwh"])
 
 
+@pytest.mark.long
 def test_cumulative_curl_moves_turbines_and_teaches_the_surrogate(case_file, tmp_path):
     flags = ["--set", "market=null", "--set", "wake=cumulative_curl"]
     summary = command_json("optimize", case_file, *flags, "--out", tmp_path / "run")
@@ -127,9 +130,18 @@ def test_cumulative_curl_moves_turbines_and_teaches_the_surrogate(case_file, tmp
     assert scored["aep_gwh"] == pytest.approx(summary["initial"]["aep_gwh"], rel=0.03)
 
 
+@pytest.mark.long
 def test_london_array_has_the_power_of_floris_in_every_hour(reference):
     floris = pd.read_csv(reference / "data/london-array/floris-4.7-farm-power.csv")
     for day, expected in floris.groupby("day").cumulative_curl_mw:
         case, _ = load(reference / f"cases/london-array-{day}.yaml")
         power = wj.simulate(case.model, case.farm, case.climate.inflow).power_mw.sum(axis=1)
         np.testing.assert_allclose(power, expected, atol=0.005 * 630)
+
+
+@pytest.mark.long
+def test_a_top_hat_is_steered_while_its_layout_moves(case_file, tmp_path):
+    flags = ["--set", "market=null", "--set", "wake=jensen", "--steer"]
+    summary = command_json("optimize", case_file, *flags, "--out", tmp_path / "run")
+    assert summary["steer"]
+    assert summary["gain"] > 0.01

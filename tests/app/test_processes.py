@@ -12,6 +12,8 @@ import pytest
 
 from tests.support import finish, start_command, write_case
 
+pytestmark = pytest.mark.long
+
 # In float64, twenty steps are too few for rounding to change a run's course.
 SHORT = ["--float64", "--json", "--set", "optimize.steps=20"]
 LONG = ["--objective", "aep", "--json", "--set", "market=null", "--set", "optimize.steps=40000"]

@@ -39,6 +39,7 @@ def case(tmp_path_factory):
     return case
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("method", ["sgd", "slsqp", "enopt", "search", "aligned"])
 def test_every_method_keeps_every_rule_of_a_real_site(case, tmp_path, method):
     turbine = {"curve": "turbine.csv", "diameter": 110, "hub_height": 80}
@@ -76,6 +77,7 @@ def test_a_count_stands_in_for_a_layout(case):
     assert (summary["turbines"], summary["feasible"]) == (6, True)
 
 
+@pytest.mark.long
 def test_the_held_out_gain_is_that_of_evaluating_on_the_other_period(case, tmp_path):
     held_out = settings(held_out={"wind": "later.csv", "market": "later.csv"})
     summary = command_json("optimize", case, "--out", tmp_path, "--method", "slsqp", *held_out)
@@ -89,6 +91,7 @@ def test_the_held_out_gain_is_that_of_evaluating_on_the_other_period(case, tmp_p
     assert "held-out period" in (tmp_path / "report.html").read_text()
 
 
+@pytest.mark.long
 def test_a_layout_that_hides_between_a_coarse_roses_directions_is_found_out(case, tmp_path):
     rose = pd.DataFrame(
         {"wind_direction": range(0, 360, 45), "wind_speed": 9, "probability": 0.125}

@@ -171,3 +171,11 @@ def test_a_ragged_sea_bed_is_no_depth_and_no_speed_up(case_file, key, cause):
 def test_a_steered_case_is_written_with_its_wake_model(case_file):
     write_system(case_file.parent, load(case_file, "market=null")[0].steered())
     assert load(case_file.parent / "wind_energy_system.yaml")[0].spec.wake.preset == "bastankhah"
+
+
+def test_an_include_may_have_a_hash_in_its_name_and_a_comment_an_include(tmp_path):
+    system = shutil.copytree(EXAMPLES, tmp_path / "plant") / SIXTEEN
+    site = (system.parent / SITE).rename((system.parent / SITE).with_name("site #2.yaml"))
+    quoted = f'"../{site.parent.name}/{site.name}"  # was !include gone.yaml'
+    system.write_text(system.read_text().replace(SITE, quoted))
+    assert load(system)[0].constraints.boundary.radius == 1300

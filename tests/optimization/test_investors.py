@@ -32,6 +32,7 @@ def objectives():
     }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["lcoe", "npv", "cvar"])
 def test_the_shortcuts_have_the_exact_gradient_in_size_and_direction(objectives, name):
     objective, layout = objectives[name], LAYOUT + np.array([[30], [0], [-40], [10]])
@@ -43,6 +44,7 @@ def test_the_shortcuts_have_the_exact_gradient_in_size_and_direction(objectives,
     assert np.linalg.norm(simplified - exact) < 0.2 * np.linalg.norm(exact)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "method"),
     [

@@ -64,6 +64,7 @@ def check(model, inputs, build):
     assert adjoint @ direction == pytest.approx(float(difference), rel=1e-5)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", MODELS)
 def test_gradient_by_everything_on_a_mixed_farm(name, float64):
     rng = np.random.default_rng(3)
@@ -92,6 +93,7 @@ def test_gradient_over_a_rose_and_several_blocks(float64):
     check(MODELS["niayifar"], inputs, build)
 
 
+@pytest.mark.long
 def test_float32_gradient_is_close_to_float64_also_under_vmap():
     layouts = np.stack([jittered_grid(9, 450, np.random.default_rng(seed)) for seed in range(3)])
 

@@ -51,6 +51,7 @@ def test_neighbours_do_not_yaw_and_are_not_steered_for():
     assert plan.power_mw == plan.unsteered_mw
 
 
+@pytest.mark.long
 def test_a_robust_plan_does_better_under_direction_error():
     nominal = np.array([262, 266, 270, 275])
     errors = np.random.default_rng(0).normal(0, 5, (2000, 1))
@@ -63,6 +64,7 @@ def test_a_robust_plan_does_better_under_direction_error():
     np.testing.assert_allclose(plan.power_mw, means[1], rtol=0.02)
 
 
+@pytest.mark.long
 def test_the_layout_gradient_of_a_steered_farm_allows_for_the_yaw(float64):
     climate = wj.Climate(wj.Inflow(8, [266, 272, 95], 0.06))
     objective = optim.AnnualEnergy(wj.Steered(MODEL, steps=60), ROW, climate)

@@ -97,6 +97,7 @@ def test_a_lone_turbine_follows_the_cosine_law_and_stays_off_in_a_storm():
     np.testing.assert_allclose(power, [3 / 8 * 0.75, 3, 0], rtol=1e-5)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("preset", STEERABLE)
 def test_gradients_by_yaw_limit_and_position_match_differences(preset, float64):
     model, farm, inflow = wj.wake_model(preset), random_farm(5), wj.Inflow(*random_wind(8))
@@ -117,6 +118,7 @@ def test_gradients_by_yaw_limit_and_position_match_differences(preset, float64):
         assert float(up - down) / 2 == pytest.approx(float(np.sum(slope * step)), rel=1e-4)
 
 
+@pytest.mark.long
 def test_cumulative_curl_has_finite_gradients_in_calms_storms_and_outages():
     farm = wj.Farm(TURBINE, [0, 0, 300, 600, 900], [0, 300, 0, 0, 0])
     inflow = wj.Inflow([0, 0.5, 3, 8, 8, 25, 40], 270, [0.06, 0.06, 0.06, 0, 0.5, 0.06, 0.06])

@@ -20,12 +20,14 @@ def shipped():
     return wj.wake_model("surrogate")
 
 
+@pytest.mark.long
 @pytest.mark.filterwarnings("ignore")  # PyWake's own
 def test_shipped_weights_on_a_year_of_horns_rev(shipped):
     record = year_with_outages(KERNEL, horns_rev(), seed=0)
     assert surrogates.score(shipped, [record]).power_rmse < 0.005
 
 
+@pytest.mark.long
 def test_shipped_weights_on_unseen_irregular_farms(shipped):
     climate = wj.Climate.from_weibull([60, 240], [0.3, 0.7], 10, 2.2, 0.07)
     for seed in range(3):
@@ -118,6 +120,7 @@ def table(tmp_path):
     return case, rows.sample(frac=1, random_state=0)
 
 
+@pytest.mark.long
 def test_fine_tuning_on_a_users_table(table, tmp_path):
     case, rows = table
     rows.drop(columns=["x", "y"]).to_csv(tmp_path / "named.csv", index=False)
@@ -159,6 +162,7 @@ def test_faults_in_a_table_of_speeds(table, tmp_path, spoil, message):
     assert message in result.stderr
 
 
+@pytest.mark.long
 def test_a_teachers_settings_stay_with_its_surrogate(tmp_path):
     case, weights = write_case(tmp_path), tmp_path / "own.npz"
     taught = ["--set", "wake.k=0.05", "--set", "market=null"]
@@ -170,6 +174,7 @@ def test_a_teachers_settings_stay_with_its_surrogate(tmp_path):
     assert kernel["aep_gwh"] == command_json("evaluate", case, *taught)["aep_gwh"]
 
 
+@pytest.mark.long
 def test_a_run_through_the_surrogate_reports_both_scores(tmp_path):
     case = write_case(tmp_path)
     summary = command_json("optimize", case, "--out", tmp_path / "run", "--set", "wake=surrogate")

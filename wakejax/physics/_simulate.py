@@ -106,8 +106,12 @@ def farm_power(
     return in_batches(total, model, farm.with_neighbours(), inflow, control)[..., 0]
 
 
-def check_arguments(model: FlowModel, farm: Farm, inflow: Inflow) -> None:
+def _check_model(model: FlowModel) -> None:
     check_kind("model", model, FlowModel, "wj.wake_model(name) gives one.")
+
+
+def check_arguments(model: FlowModel, farm: Farm, inflow: Inflow) -> None:
+    _check_model(model)
     check_kind("farm", farm, Farm)
     check_kind("inflow", inflow, Inflow, "A climate has one, as `climate.inflow`.")
 
@@ -120,7 +124,7 @@ def check_climate(model: FlowModel, farm: Farm, climate: Climate) -> None:
 
 
 def check_follows_control(model: FlowModel) -> None:
-    check_kind("model", model, FlowModel, "wj.wake_model(name) gives one.")
+    _check_model(model)
     if not model.follows_control:
         raise InputError(
             f"{type(model).__name__} takes no yaw and no power limits. Use a wake model, such as "

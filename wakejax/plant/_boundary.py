@@ -108,6 +108,10 @@ class Polygons(Boundary):
         return shapely.build_area(shapely.multilinestrings(edges))
 
 
+def as_boundary(region: Any) -> Boundary:
+    return region if isinstance(region, Boundary) else Polygons(region)
+
+
 def nearest_on_segments(points: Points, starts: Any, ends: Any) -> tuple[Points, Points, Points]:
     """Each point's nearest segment, the share of the way along it, and the offset from there."""
     xp: Any = points.__array_namespace__()

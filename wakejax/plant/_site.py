@@ -9,7 +9,7 @@ from jaxtyping import Float
 
 from wakejax._checks import check_range
 from wakejax._errors import InputError
-from wakejax.plant._boundary import Boundary, Points, Polygons, nearest_on_segments
+from wakejax.plant._boundary import Boundary, Points, as_boundary, nearest_on_segments
 
 
 class Site(Boundary):
@@ -33,8 +33,8 @@ class Site(Boundary):
     def __init__(
         self, area: Boundary, exclusions: Sequence[tuple[Any, float]] = (), setback: float = 0.0
     ) -> None:
-        self.area, self.setback = area, float(setback)
-        self.zones = tuple(_as_boundary(zone, distance) for zone, distance in exclusions)
+        self.area, self.setback = as_boundary(area), float(setback)
+        self.zones = tuple(_as_zone(zone, distance) for zone, distance in exclusions)
         self.zone_setbacks = tuple(float(distance) for _, distance in exclusions)
         check_range("A setback", [self.setback, *self.zone_setbacks], 0, 1e6, "Give it in metres.")
         if self.outline().is_empty:
@@ -83,11 +83,9 @@ class Lines(Boundary):
         return shapely.multilinestrings(np.stack([self.starts, self.ends], axis=1))
 
 
-def _as_boundary(zone: Any, setback: float) -> Boundary:
-    if isinstance(zone, Boundary):
-        return zone
+def _as_zone(zone: Any, setback: float) -> Boundary:
     if not isinstance(zone, shapely.Geometry) or shapely.get_dimensions(zone) == 2:
-        return Polygons(zone)
+        return as_boundary(zone)
     if zone.is_empty or not setback > 0:
         raise InputError("A line or a point excludes nothing by itself. Give it a setback.")
     return Lines(zone)

@@ -15,7 +15,7 @@ from wakejax.physics._flow_map import speed_at
 from wakejax.physics._flow_model import FlowModel
 from wakejax.physics._simulate import check_arguments
 from wakejax.physics._steering import Steered
-from wakejax.plant._boundary import Boundary
+from wakejax.plant._boundary import Boundary, as_boundary
 from wakejax.plant._farm import Farm
 from wakejax.plot._style import (
     AFTER,
@@ -46,10 +46,10 @@ def layout(
     `which` is "initial" or "final" for a result of `optimize`. Both have the same colour scale.
     """
     if isinstance(result, Farm):
-        result = _positions(result)
+        result = _positions(result, boundary)
+    elif boundary is not None:
+        raise InputError("A result holds its own boundary. Give `boundary` with a Farm only.")
     check_result(result)
-    if boundary is not None:
-        result = result.assign_attrs(boundary=boundary.outline().wkt)
     ax, shown = axes_or_new(ax), choose(result, "layout", which)
     _outline(result, ax, "#eef4f9")
     x, y, fixed = shown.x.values / 1000, shown.y.values / 1000, shown.fixed.values > 0
@@ -116,7 +116,9 @@ def flow_map(
     if np.prod(inflow.shape) != 1:
         raise InputError("A flow map shows one wind case. Choose it with inflow.select([index]).")
     if isinstance(model, Steered):
-        yaw = model.plan(farm, inflow).yaw if yaw is None else yaw
+        if not (running is None and yaw is None and limit_mw is None):
+            raise InputError("A Steered model is drawn with no other control. Give its `model`.")
+        yaw = model.plan(farm, inflow).yaw
         model = model.model
     ax, whole = axes_or_new(ax), farm.with_neighbours()
     ax.set_title(f"{inflow.speed.item():.3g} m/s from {inflow.direction.item():.4g}°")
@@ -139,16 +141,19 @@ def flow_map(
     return _in_kilometres(ax)
 
 
-def _positions(farm: Farm) -> xr.Dataset:
-    """From `farm.origin`, as an optimiser's boundary is."""
-    x, y = np.asarray(farm.with_neighbours().layout).T
-    own = {"x": x[: farm.size], "y": y[: farm.size], "fixed": np.zeros(farm.size)}
+def _positions(farm: Farm, boundary: Boundary | None) -> xr.Dataset:
+    points = np.asarray(farm.with_neighbours().layout, float) + farm.origin
+    (x, y), others = points[: farm.size].T, points[farm.size :].T
+    own = {"x": x, "y": y, "fixed": np.zeros(farm.size)}
     dataset = xr.Dataset({name: ("turbine", values) for name, values in own.items()})
-    if farm.neighbours is None:
-        return dataset
-    return dataset.assign(
-        neighbour_x=("neighbour", x[farm.size :]), neighbour_y=("neighbour", y[farm.size :])
-    )
+    if farm.neighbours is not None:
+        dataset["neighbour_x"], dataset["neighbour_y"] = (("neighbour", v) for v in others)
+    if boundary is not None:
+        # It may be in the farm's own coordinates or, as for an optimiser, from its origin.
+        given = as_boundary(boundary).outline()
+        shifted = shapely.transform(given, lambda vertices: vertices + farm.origin)
+        dataset.attrs["boundary"] = min(given, shifted, key=shapely.Point(points[0]).distance).wkt
+    return dataset
 
 
 def _outline(result: xr.Dataset, ax: Axes, fill: str) -> None:

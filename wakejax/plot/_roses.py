@@ -57,7 +57,9 @@ def power_rose(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     if "layout" in result.dims:
         layouts = {str(name).title(): result.sel(layout=name) for name in result.layout.values}
     free = next(iter(layouts.values())).power_without_wakes * result.duration / 1000
-    ax.bar(_ANGLES, _by_sector(result, free), 0.9 * _ANGLES[1], color=BACKGROUND, label="No wakes")
+    # In uneven wind, a layout that has moved can make more than this.
+    label = "No wakes" if len(layouts) == 1 else "Initial, no wakes"
+    ax.bar(_ANGLES, _by_sector(result, free), 0.9 * _ANGLES[1], color=BACKGROUND, label=label)
     for (label, one), colour in zip(layouts.items(), [LOSS, AFTER][-len(layouts) :], strict=True):
         totals = _by_sector(result, one.power * result.duration / 1000)
         ax.plot(np.append(_ANGLES, 0), np.append(totals, totals[0]), color=colour, label=label)

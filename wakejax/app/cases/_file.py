@@ -91,11 +91,10 @@ def _fault(
     error: ErrorDetails, content: dict[str, Any], path: Path, settings: Sequence[str]
 ) -> str:
     keys = [str(key) for key in error["loc"] if not str(key).startswith("<")]
-    if "<listed>" in error["loc"] and keys[0] == "wind" and len(keys) > 2:
-        return f"{path}, key {'.'.join(keys[:3])}: it should be a list of numbers, or one number."
-    place = ".".join(keys)
+    is_column = "<listed>" in error["loc"] and keys[0] == "wind" and len(keys) > 2
+    place = ".".join(keys[:3] if is_column else keys)
     origin = next((f"--set {s}" for s in settings if _sets(s, place)), path)
-    problem = _explain(error, keys)
+    problem = "it should be a list of numbers, or one." if is_column else _explain(error, keys)
     if error["type"] == "missing" and len(keys) == 1 and content.get("windio"):
         problem = "windIO's files do not give it. Add it in a case file, beside `windio:`."
     return f"{origin}, key {place}: {problem}"
@@ -169,7 +168,7 @@ def _sets(setting: str, place: str) -> bool:
 def _explain(error: ErrorDetails, keys: list[str]) -> str:
     if error["type"] == "extra_forbidden":
         homes = [name for name in CaseFile.model_fields if keys[-1] in _own_keys(name)]
-        if len(homes) == 1 and homes[0] != keys[0] and len(keys) <= 2:
+        if len(homes) == len(keys) == 1:
             return f"there is no such key here. Put it under `{homes[0]}:`."
         return f"there is no such key. {suggest(keys[-1], _keys_under(keys[:-1]))}"
     if error["type"] == "missing":

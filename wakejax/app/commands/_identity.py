@@ -9,7 +9,9 @@ from typing import Any
 
 import jax
 import numpy as np
+import shapely
 
+from wakejax._field import Field
 from wakejax.app.cases._case import Case
 from wakejax.app.cases._plant import positions_of
 from wakejax.app.schema._case import PRICE_KEYS
@@ -17,8 +19,6 @@ from wakejax.app.schema._case import PRICE_KEYS
 Identity = dict[str, dict[str, Any]]
 
 _SPEEDS = np.arange(0.1, 32, 0.25)
-# A spiral out to 50 km, at whose points the site is told from any other.
-_PROBES = (np.geomspace(100, 50_000, 300) * np.exp(2.4j * np.arange(300))).view(float)
 # Of a quantity's norm: above float32's rounding, and far below a change of one entry in a year.
 _TOLERANCE = 2e-6
 
@@ -31,54 +31,60 @@ def identify(case: Case, flags: dict[str, Any]) -> Identity:
     flags = flags | {"steer": case.is_steered, "float64": jax.config.read("jax_enable_x64")}
     options = {f"--{name}": value for name, value in flags.items()}
     options |= {f"`{name}` section": keys.get(name) for name in sections}
+    options["schedule.max_yaw"] = keys.get("schedule", {}).get("max_yaw")
     checksums = {name: _checksum(arrays) for name, arrays in _data(case).items()}
     return json.loads(json.dumps({"options": options, "checksums": checksums}))
 
 
 def differences(stored: Identity, present: Identity) -> list[str]:
-    options = [name for name, old in stored["options"].items() if old != present["options"][name]]
-    return options + [
+    options, checksums = present["options"], present["checksums"]
+    return [name for name, old in stored["options"].items() if old != options.get(name)] + [
         name
         for name, old in stored["checksums"].items()
-        if not np.allclose(present["checksums"][name], old, rtol=0, atol=_TOLERANCE * old[0])
+        if not np.allclose(checksums.get(name, 0), old, rtol=0, atol=_TOLERANCE * old[0])
     ]
 
 
 def _data(case: Case) -> dict[str, list[Any]]:
     assert case.constraints is not None
-    farm, inflow = case.farm.with_neighbours(), case.climate.inflow
-    flat, costs, contract = inflow.flat(), case.costs, case.contract
-    probes = case.layout.mean(axis=0, keepdims=True) + _PROBES.reshape(-1, 2)
-    weights = getattr(case.wake_model, "parameters", {})
+    farm, inflow, contract = case.farm.with_neighbours(), case.climate.inflow, case.contract
+    flat, hubs = inflow.flat(), farm.hub_height
+    depth, shore = (None, None) if case.costs is None else (case.costs.depth, case.costs.shore)
+    rotors = [[t.diameter, t.yaw_loss_exponent, t.tip_speed_ratio] for t in farm.turbines]
+    curves = [curve for turbine in farm.turbines for curve in (turbine.power_mw, turbine.ct)]
     return {
         "layout": [positions_of(farm)],
         "fixed turbines": [case.fixed],
-        "turbines": [
-            np.broadcast_to(farm.types, farm.size),
-            np.broadcast_to(farm.hub_height, farm.size),
-            *(
-                [turbine.diameter, turbine.yaw_loss_exponent, turbine.tip_speed_ratio]
-                for turbine in farm.turbines
-            ),
-            *(curve(_SPEEDS) for t in farm.turbines for curve in (t.power_mw, t.ct)),
-        ],
-        "site": [case.constraints.boundary.locate(probes)[0]],
+        "turbines": [*(np.broadcast_to(each, farm.size) for each in (farm.types, hubs)), rotors],
+        "turbine curves": [part for curve in curves for part in (curve.knots, curve(_SPEEDS))],
+        "site": _measures(case.constraints.boundary.outline()),
         "spacing": [case.min_spacing],
         "wind speed": [flat.speed],
         "wind direction": [flat.direction],
         "wind frequency": [case.climate.hours],
         "turbulence": [flat.ti],
-        "shear or speed-up": [
-            np.broadcast_to(inflow.shear_factor(farm.hub_height), farm.size),
-            [] if inflow.speed_up is None else inflow.speed_up.values,
-        ],
+        "shear": [inflow.shear_factor(hubs.mean()), inflow.shear_at(hubs.mean())],
+        **_of_field("speed-up", inflow.speed_up),
+        **_of_field("depth", depth),
+        "shore": [] if shore is None else _measures(shore.outline()),
         "prices": [] if case.market is None else list(case.market.prices),
         "spot prices": [] if contract is None else [contract.spot],
-        "depth or shore": []
-        if costs is None
-        else [costs.depth_at(case.farm), costs.to_shore(case.farm) / 1000],
-        "weights": jax.tree.leaves(weights),
+        "contract periods": [] if contract is None else [contract.period],
+        "weights": jax.tree.leaves(getattr(case.wake_model, "parameters", {})),
     }
+
+
+def _measures(shape: shapely.Geometry) -> list[Any]:
+    """Lengths that do not depend on the order of the vertices."""
+    edge = shape.boundary if shape.area else shape
+    return [np.sqrt(shape.area), edge.length, edge.bounds, shapely.get_coordinates(edge.centroid)]
+
+
+def _of_field(name: str, field: Field | None) -> dict[str, list[Any]]:
+    if field is None:
+        return {name: [], f"{name} grid": []}
+    directions = [] if field.direction is None else [field.direction]
+    return {name: [field.values], f"{name} grid": [field.corner, field.step, *directions]}
 
 
 def _checksum(arrays: list[Any]) -> list[float]:

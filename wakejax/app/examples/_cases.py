@@ -121,6 +121,7 @@ schedule:
   fr_utilisation_price: 90  # fast reserve, per MWh that is called for
   fr_minimum_mw: 10
   fr_duration: calls.csv    # minutes of each half hour; or one number
+  imbalance: linear         # the default, quadratic, bids far more cautiously
   offer_prices: [0, 20, 30, 35, 40, 50, 70, 100]
 """
 

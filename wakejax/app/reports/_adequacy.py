@@ -9,6 +9,7 @@ import xarray as xr
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
+from wakejax.adequacy._indices import KEPT_EVENTS
 from wakejax.app.cases._system import SystemCase
 from wakejax.app.reports._figures import Figures, Summary
 from wakejax.app.reports._output import RECORD_FILES, write_record
@@ -146,7 +147,8 @@ def _events(dataset: xr.Dataset) -> Chart:
     )
     right.set(xlabel="Duration, h", ylabel="Peak shortage, MW")
     figure.colorbar(dots, label="Energy unserved, MWh")
-    return Chart("Scarcity events", f"The first {len(hours):,} of them.", figure)
+    which = "The first" if len(hours) == KEPT_EVENTS else "All"
+    return Chart("Scarcity events", f"{which} {len(hours):,} of them.", figure)
 
 
 def _capacity_credit(summary: Summary, dataset: xr.Dataset) -> Chart:

@@ -76,12 +76,14 @@ def _doubts(summary: Summary) -> list[str]:
 
 def _side_by_side(draw: Callable, dataset: xr.Dataset, names: list[str], scale: str) -> Figure:
     """A map for each layout, under one colour scale."""
-    figure = Figure(figsize=(9, 4.4))
+    figure = Figure(figsize=(9, 4))
     panels = figure.subplots(1, len(names), sharex=True, sharey=True, squeeze=False)[0]
     for axes, name in zip(panels, names, strict=True):
         draw(dataset, axes, which=name.lower(), colorbar=False)
         axes.set_title(name)
         axes.label_outer()
+    width, height = panels[0].viewLim.size
+    figure.set_figheight(np.clip(0.9 + 7.4 / len(names) * height / width, 2.4, 5.5))
     if scale:
         figure.colorbar(panels[0].collections[0], ax=panels, label=scale, shrink=0.7)
     return figure

@@ -74,7 +74,19 @@ def _report(case: Case, summary: Summary, dataset: xr.Dataset) -> str:
         return [_bids(dataset), _income(dataset), *offers, _scenarios(case, dataset)]
 
     about, figures = about_farm(summary), schedule_figures(summary)
-    return render_page(about, leads, summary["warnings"], figures, draw, dataset.attrs)
+    warnings = _doubts(case, incomes) + summary["warnings"]
+    return render_page(about, leads, warnings, figures, draw, dataset.attrs)
+
+
+def _doubts(case: Case, incomes: dict[str, float]) -> list[str]:
+    assert case.spec.schedule is not None
+    is_linear = case.spec.schedule.imbalance == "linear"
+    if is_linear or incomes["power_curve_settled"] <= incomes["baseline"]:
+        return []
+    return [
+        "Squaring the cost of imbalances makes bids cautious, so the power curve's bolder ones "
+        "settle above the baseline. Setting schedule.imbalance to linear maximises income itself."
+    ]
 
 
 def _over_time(dataset: xr.Dataset) -> tuple[np.ndarray, xr.Dataset]:

@@ -36,7 +36,8 @@ def optimize(
 ) -> Evaluation:
     """The `summary` that `wakejax optimize --json` prints, and the `dataset` of its `result.nc`.
 
-    The keywords are the command's flags. The new positions are `dataset.sel(layout="final")`.
+    The keywords are flags of the command; for `--steer`, give `case.steered()`. The new positions
+    are in `dataset.sel(layout="final")`.
     """
 
     def report(progress: Progress) -> None:

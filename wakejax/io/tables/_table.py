@@ -40,6 +40,8 @@ class Table:
         self.source = source
         header = find_header(source, readings or readings_of(source), required, optional, either)
         reading, headers, self._headings, self.chosen = header
+        if source.cells is not None:
+            self._refuse_unused(headers, [*required, *optional])
         self._separator = reading.separator
         width = max(index for index, header in enumerate(headers) if header) + 1
         lines, rows = [], []
@@ -209,6 +211,16 @@ class Table:
                 raise InputError(f"{self.source.file}: no row has {name} '{value}'. {remedy}")
             keep = found | keep
         return np.asarray(keep)
+
+    def _refuse_unused(self, headers: list[str], wanted: Sequence[Column]) -> None:
+        """A file has other uses for its columns, but a header typed into a case is a key."""
+        used = [heading.header for heading in self._headings.values()]
+        if unused := [header for header in headers if header not in used]:
+            names = ", ".join(column.name for column in wanted)
+            raise InputError(
+                f"{self.source.file}: '{unused[0]}' is not used. Give each of these once, and "
+                f"nothing else: {names}."
+            )
 
     def _drop_rows_without(self, required: Sequence[Column]) -> None:
         """A sheet may hold a longer table beside the one that is wanted."""

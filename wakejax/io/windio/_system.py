@@ -14,6 +14,8 @@ from wakejax.io._yaml import MAX_YAML_BYTES, check_aliases, read_yaml_text, yaml
 MAX_INCLUDES = 100
 
 _TOP_KEY = r"(?m)^[\"']?(wind_farm|layouts|boundaries|wind_resource|performance)[\"']?\s*:"
+# A quoted name is passed over, as it may hold a #.
+_COMMENT = r"""(?m)(!include\s+(?:"[^"]+"|'[^']+'))|(?<!\S)#.*"""
 _INCLUDE = r"""!include\s+("[^"]+"|'[^']+'|[^#,}\]\n]+)"""
 
 
@@ -77,5 +79,5 @@ def _check_includes(path: Path, above: tuple[Path, ...], files: list[Path]) -> N
     ):
         raise InputError(f"{path}: windIO reads Unicode only. Save the file as UTF-8.")
     check_aliases(text, str(path))
-    for name in re.findall(_INCLUDE, re.sub(r"(?m)(^|\s)#.*", "", text)):
+    for name in re.findall(_INCLUDE, re.sub(_COMMENT, r"\1", text)):
         _check_includes(path.parent / name.strip("\"' \t"), (*above, path.resolve()), files)
