@@ -56,6 +56,7 @@ def test_depth_from_each_kind_of_file(case_file, form):
     np.testing.assert_allclose(case.costs.depth_at(case.farm), expected, atol=0.01)
 
 
+@pytest.mark.long
 def test_a_depth_limit_holds_and_the_report_draws_the_cables(case_file):
     write_sea_bed(case_file.parent, "grid.csv")
     site = ["site.depth=grid.csv", "site.max_depth=35", "site.shore={x: 520000, y: 5720000}"]

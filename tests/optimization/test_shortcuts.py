@@ -27,6 +27,7 @@ def test_a_simplified_objective_ranks_layouts_as_the_whole_one(goal):
     assert np.corrcoef(values_of(objective, layouts), values_of(simple, layouts))[0, 1] > 0.97
 
 
+@pytest.mark.long
 def test_the_best_spot_is_about_that_of_brute_force():
     objective = optim.AnnualEnergy(MODEL, FARM, CLIMATE).simplified(LAYOUT, 240)
     spots = np.random.default_rng(0).uniform(-200, 1100, (120, 2))

@@ -82,6 +82,7 @@ def test_order_place_and_whole_turns_do_not_matter(seed, turns):
     np.testing.assert_allclose(moved.speed, plain.speed[cases][:, turbines], atol=2e-4)
 
 
+@pytest.mark.long
 def test_a_case_does_not_depend_on_its_batch(monkeypatch):
     farm, speeds, directions = random_farm(), np.array([5.0, 9, 13]), np.linspace(0, 350, 37)
     rose = wj.Inflow(speeds, directions[:, None], 0.07)

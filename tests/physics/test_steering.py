@@ -16,6 +16,7 @@ ROW = wj.Farm(TURBINE, [0, 660, 1320], [0, 0, 0])
 
 
 # The power of cumulative curl has small jumps, where a rotor's point leaves a wake.
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("preset", "share"), [("yawed_gaussian", 0.998), ("cumulative_curl", 0.995)]
 )

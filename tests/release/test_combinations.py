@@ -15,7 +15,7 @@ SECTIONS = [
     # A row that is dead in line with the usual wind, and as tight as the rules allow.
     "farm.layout={x: [500100, 500300, 500500, 500700], y: [5720100, 5720210, 5720320, 5720430]}",
 ]
-QUICK = {("niayifar", "day-ahead", "aligned"), ("surrogate", "lcoe", "sgd")}
+QUICK = ("surrogate", "lcoe", "sgd")
 
 
 @pytest.fixture(scope="module")
@@ -28,7 +28,7 @@ def cases(tmp_path_factory):
 @pytest.mark.parametrize(
     ("wake", "goal", "method"),
     [
-        pytest.param(*choice, marks=() if choice in QUICK else pytest.mark.long)
+        pytest.param(*choice, marks=() if choice == QUICK else pytest.mark.long)
         for choice in itertools.product(["niayifar", "surrogate"], GOALS, METHODS)
     ],
 )

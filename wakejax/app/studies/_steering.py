@@ -33,14 +33,12 @@ def steer(
     rose = inflow.with_cases(as_floats(speeds), as_floats(directions[:, None]), as_floats(ti))
     plan = model.plan(case.farm, rose, on_progress)
 
+    # A tenth of a degree is as fine as a yaw drive. Adding zero takes the sign off -0.0.
+    yaw = plan.yaw.round(1).clip(model._least_yaw, model.max_yaw) + 0.0
     bins = ("wind_direction", "wind_speed")
     table = xr.Dataset(
         {
-            "yaw": (
-                (*bins, "turbine"),
-                plan.yaw.round(1).clip(plan.yaw.min(), plan.yaw.max()) + 0.0,
-                {"units": "degree"},
-            ),
+            "yaw": ((*bins, "turbine"), yaw, {"units": "degree"}),
             "power": (bins, plan.power_mw, {"units": "MW"}),
             "unsteered_power": (bins, plan.unsteered_mw, {"units": "MW"}),
         },
