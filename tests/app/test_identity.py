@@ -8,6 +8,7 @@ import pytest
 
 from tests.support import load
 from wakejax.app.commands._identity import differences, identify
+from wakejax.app.examples._cases import write_example
 
 
 def changes(case_file, *settings, edit=lambda folder: None):
@@ -28,6 +29,19 @@ def scale(name, column, factor, rows=slice(None)):
 
 def test_moved_files_and_rounding_change_nothing(case_file):
     assert changes(case_file, edit=scale("series.csv", "wind_speed", 1 + 2e-7)) == []
+
+
+def test_an_empty_section_is_no_section(case_file):
+    def edit(folder):
+        (folder / "case.yaml").write_text(case_file.read_text() + "schedule:\ncosts:\n")
+
+    assert changes(case_file, edit=edit) == []
+
+
+def test_a_built_in_example_is_the_same_run_as_its_written_copy(tmp_path):
+    """Defaults stay out of it, or a new key in a later release would spoil old checkpoints."""
+    copy = write_example("island", tmp_path)
+    assert identify(load("island")[0], {}) == identify(load(copy)[0], {})
 
 
 @pytest.mark.parametrize(

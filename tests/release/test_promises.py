@@ -141,6 +141,11 @@ def stored(tmp_path):
     return shutil.copytree(HERE / "format1", tmp_path / "format1")
 
 
+def arrays(file):
+    with np.load(file) as content:
+        return dict(content)
+
+
 def test_a_case_and_a_layout_of_format_1_score_as_they_did(stored):
     for end, flag in {"initial": [], "final": ["--layout", stored / "layout.csv"]}.items():
         found = command_json("evaluate", stored, *flag)
@@ -162,7 +167,7 @@ def test_a_checkpoint_of_format_1_resumes_to_its_runs_end(stored, tmp_path):
     shutil.copy(stored / "checkpoint.npz", run)
     command_json("optimize", stored, "--out", run, "--resume")
     assert json.loads((run / "summary.json").read_text()).keys() >= SUMMARY.keys()
-    before, after = (np.load(folder / "checkpoint.npz")["history"] for folder in (stored, run))
+    before, after = (arrays(folder / "checkpoint.npz")["history"] for folder in (stored, run))
     np.testing.assert_array_equal(after[: len(before)], before)
     np.testing.assert_allclose(*(pd.read_csv(f / "layout.csv") for f in (run, stored)), atol=1)
 
@@ -178,10 +183,10 @@ def test_weights_of_format_1_predict_as_they_did(stored):
 @pytest.mark.parametrize("method", ["slsqp", "enopt", "search", "aligned"])
 def test_the_other_methods_checkpoints_of_format_1_resume(stored, tmp_path, method):
     (run := tmp_path / "run").mkdir()
-    before = dict(np.load(shutil.copy(stored / f"{method}.npz", run / "checkpoint.npz")))
+    before = arrays(shutil.copy(stored / f"{method}.npz", run / "checkpoint.npz"))
     limit = ["--time-limit", 20] if method == "search" else []
     summary = command_json("optimize", stored, "--out", run, "--resume", "--method", method, *limit)
-    after = np.load(run / "checkpoint.npz")
+    after = arrays(run / "checkpoint.npz")
     np.testing.assert_array_equal(after["history"][: len(before["history"])], before["history"])
     assert before["done"][-1] < after["done"][-1] == 1
     assert summary["gain"] > 0.9 * SUMMARY["gain"]

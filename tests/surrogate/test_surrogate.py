@@ -23,7 +23,7 @@ def shipped():
 @pytest.mark.long
 @pytest.mark.filterwarnings("ignore")  # PyWake's own
 def test_shipped_weights_on_a_year_of_horns_rev(shipped):
-    record = year_with_outages(KERNEL, horns_rev(), seed=0)
+    record = year_with_outages(horns_rev(), seed=0)
     assert surrogates.score(shipped, [record]).power_rmse < 0.005
 
 

@@ -35,4 +35,5 @@ def case_path(source: str | Path) -> Iterator[tuple[Path, str]]:
 
 def without_folder(spec: Checked, folder: Path) -> Checked:
     """The record of a case should not point into a folder that is gone."""
-    return spec.model_validate_json(spec.model_dump_json().replace(f"{folder.as_posix()}/", ""))
+    given = spec.model_dump_json(exclude_unset=True)
+    return spec.model_validate_json(given.replace(f"{folder.as_posix()}/", ""))

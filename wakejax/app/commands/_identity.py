@@ -31,7 +31,7 @@ def identify(case: Case, flags: dict[str, Any]) -> Identity:
     flags = flags | {"steer": case.is_steered, "float64": jax.config.read("jax_enable_x64")}
     options = {f"--{name}": value for name, value in flags.items()}
     options |= {f"`{name}` section": keys.get(name) for name in sections}
-    options["schedule.max_yaw"] = keys.get("schedule", {}).get("max_yaw")
+    options["schedule.max_yaw"] = (keys.get("schedule") or {}).get("max_yaw")
     checksums = {name: _checksum(arrays) for name, arrays in _data(case).items()}
     return json.loads(json.dumps({"options": options, "checksums": checksums}))
 
