@@ -54,7 +54,9 @@ def run_optimization(case: Case, request: Request, notes: list[str]) -> dict[str
         def on_progress(progress: Progress) -> None:
             on_first_host(write_checkpoint, checkpoint, problem, progress)
             gain = relative_gain(progress.history[0, 0], progress.history[-1].max())
-            show(progress.done[-1], f"gain about {100 * gain:+.1f} %")
+            # For a large farm, the exact scores take minutes after the last step.
+            scoring = ", now scoring" if progress.done[-1] >= 1 else ""
+            show(progress.done[-1], f"gain about {100 * gain:+.1f} %{scoring}")
             if stopping():
                 raise KeyboardInterrupt
 

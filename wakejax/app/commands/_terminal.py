@@ -65,7 +65,7 @@ def progress_bar(title: str) -> Iterator[Callable[..., None]]:
     def show(done: float, remark: str = "") -> None:
         nonlocal logged
         bar.update(task, total=1, completed=done, remark=f"left, {remark}".rstrip(", "))
-        if not console.is_terminal and done >= logged + _LOG_EVERY - 1e-6:
+        if not console.is_terminal and logged < 1 and done >= min(logged + _LOG_EVERY, 1) - 1e-6:
             logged, left = done, bar.tasks[0].time_remaining
             parts = (f"{title}: {done:.0%}", remark, f"{left:.0f} s left" if left else "")
             notify(", ".join(filter(None, parts)))

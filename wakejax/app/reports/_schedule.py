@@ -110,7 +110,7 @@ def _bids(dataset: xr.Dataset) -> Chart:
         axes.label_outer()
     handles = panels[0].get_legend_handles_labels()
     figure.legend(*handles, loc="outside lower center", ncols=4, frameon=False)
-    return Chart("Bids", "Bids stay below the forecast where the wind is uncertain.", figure)
+    return Chart("Bids", "Together, the bids are at most the power in the mean wind.", figure)
 
 
 def _income(dataset: xr.Dataset) -> Chart:
