@@ -102,6 +102,7 @@ def test_polygons_may_be_named_on_their_first_row_only(tmp_path):
         (read_layout, "x,y\n1,2\n3,inf", "'inf' is not a number"),
         (read_layout, "x,y\n1,5,2,5", "line 2: it has 4 cells"),
         (read_layout, "x;y\n1,234;5,678", "decimals or thousands"),
+        (read_layout, "x;y\n900;0\n1.700;0", "line 3.*point in '1.700' may mark decimals or"),
         (read_layout, "x [deg],y [deg]\n2.9,51.6", "the unit 'deg' does not fit"),
         (read_curves, "wind_speed,Cp,ct\n3,0.1,0.8\n12,0.4,0.4", "not power.*columns: {cp:"),
         (read_curves, "ws,power [MW],ct\n3,0.1,0.8\n9,0.45,0.8\n25,0.03,0.1", r"\(Cp\)"),
@@ -117,6 +118,14 @@ def test_faults_are_named_with_their_place(tmp_path, read, text, message):
 def test_a_key_settles_an_ambiguous_comma(tmp_path):
     for decimal, x in ((",", 1.234), (".", 1234)):
         assert read_layout(saved(tmp_path, "x;y\n1,234;5", decimal=decimal)).points[0, 0] == x
+
+
+def test_an_ambiguous_point_between_tabs_warns_until_a_key_settles_it(tmp_path):
+    text = "x\ty\n1.700\t5"
+    with pytest.warns(wj.InputWarning, match="'1.700' may mark.*taken for decimals"):
+        assert read_layout(saved(tmp_path, text)).points[0, 0] == 1.7
+    for decimal, x in ((",", 1700), (".", 1.7)):
+        assert read_layout(saved(tmp_path, text, decimal=decimal)).points[0, 0] == x
 
 
 def test_a_thousands_point_is_told_by_the_other_columns(tmp_path):

@@ -18,6 +18,7 @@ _BLANKS = ["", "-", "--", "–", "—", "?", "na", "n/a", "n/e", "nan", "null", 
 _BLANKS += ["#div/0!", "#value!", "#num!", "#ref!"]
 _YES, _NO = ["1", "true", "yes", "y", "x"], ["0", "false", "no", "n", ""]
 _TOTAL = re.compile(r"(grand )?(totals?|sum|average|mean):?", re.IGNORECASE)
+_POINT_OR_THOUSAND = r"[-+]?[1-9]\d{0,2}\.\d{3}"
 _FILL_VALUES = [-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -32768, -32767]
 _LARGE_FILL_VALUES = [-99, -99.9, 99.9, 99.99, 999, 999.9, 9999, 9999.9, 99999]
 
@@ -172,20 +173,28 @@ class Table:
         if decimal is None and len(with_comma):
             decimal = _decimal_mark(cells) or _decimal_mark(self._cells.stack())
             if decimal is None:
-                raise self.error(
-                    column,
-                    with_comma.index[0],
-                    f"the comma in '{with_comma.iloc[0]}' may mark decimals or thousands. "
-                    "Set `decimal: ','` or `decimal: '.'` beside `file:`.",
-                )
+                raise self._unclear_mark(column, with_comma, "comma")
         elif decimal is None and self._separator not in {",", None}:
             # 1.350 is over a thousand if other columns have decimal commas.
             decimal = _decimal_mark(cells) or _decimal_mark(self._cells[:1000].stack())
+            if decimal is None and len(unclear := cells[cells.str.fullmatch(_POINT_OR_THOUSAND)]):
+                # Semicolons come from lands of decimal commas, but tabs from anywhere.
+                if self._separator == ";":
+                    raise self._unclear_mark(column, unclear, "point")
+                warn(f"{self._unclear_mark(column, unclear, 'point')} It is taken for decimals.")
         thousands = re.escape("." if decimal == "," else ",")
         grouped = cells.str.fullmatch(rf"[-+]?[1-9]\d{{0,2}}({thousands}\d{{3}})+([.,]\d*)?")
         grouped &= ~self.text(column).map(lambda cell: isinstance(cell, StoredNumber))
         cells = cells.mask(grouped, cells.str.replace(thousands, "", regex=True))
         return cells.str.replace(",", ".") if decimal == "," else cells
+
+    def _unclear_mark(self, column: Column, cells: pd.Series, mark: str) -> InputError:
+        return self.error(
+            column,
+            cells.index[0],
+            f"the {mark} in '{cells.iloc[0]}' may mark decimals or thousands. "
+            "Set `decimal: ','` or `decimal: '.'` beside `file:`.",
+        )
 
     def _without_fill_values(self, column: Column, values: pd.Series) -> pd.Series:
         implausible = (values < column.low) | (values > column.high)
