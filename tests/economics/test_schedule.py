@@ -87,8 +87,8 @@ def printed_optimum(terms, step):
         highs.addConstrs(reserve_sent[s] <= fr for s in range(count))
     highs.changeColsCost(len(cost), np.arange(len(cost)), cost)
     if terms.imbalance == "quadratic":
-        hessian = sparse.tril(
-            2 * gaps.T @ np.diag(np.tile(chance, 2) * prices**2) @ gaps, format="csc"
+        hessian = sparse.csc_array(
+            np.tril(2 * gaps.T @ np.diag(np.tile(chance, 2) * prices**2) @ gaps)
         )
         highs.passHessian(len(cost), hessian.nnz, 1, hessian.indptr, hessian.indices, hessian.data)
     highs.setOptionValue("time_limit", 10.0)
