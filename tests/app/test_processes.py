@@ -89,6 +89,16 @@ def test_two_hosts(case, tmp_path, on_one_device, start, devices_each):
     assert (second.returncode, stdout) == (0, ""), stderr
 
 
+def test_two_hosts_leave_nothing_in_the_cache_to_hang_the_next_run(case, tmp_path, monkeypatch):
+    cache = tmp_path / "compiled"
+    cache.mkdir()
+    monkeypatch.setenv("JAX_COMPILATION_CACHE_DIR", str(cache))
+    for host in start_two_hosts("evaluate", case):
+        _, stderr = finish(host)
+        assert host.returncode == 0, stderr
+    assert not list(cache.iterdir())
+
+
 @pytest.mark.parametrize("victim", [0, 1])
 def test_a_dead_host_ends_the_other_with_an_error(case, tmp_path, victim):
     hosts = start_two_hosts("optimize", case, "--out", tmp_path, *LONG)

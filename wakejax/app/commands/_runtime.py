@@ -113,6 +113,8 @@ def _join_hosts(hardware: Hardware) -> None:
         raise InputError(f"--coordinator {hardware.coordinator}: write it as HOST:PORT.")
     is_local = host in {"localhost", "127.0.0.1", "[::1]"}
     _reserve_stdout()
+    # Only the first host fills the cache, and with JAX 0.12 a run that reads it hangs.
+    jax.config.update("jax_enable_compilation_cache", False)
     try:
         jax.distributed.initialize(
             *flags,
