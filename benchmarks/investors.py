@@ -22,8 +22,8 @@ ISLAND_SECONDS = 60
 
 def _objectives(source, *names):
     from wakejax.app import load_case
-    from wakejax.app.commands._optimize import _with_soft_edges
     from wakejax.app.studies._goals import GOALS
+    from wakejax.app.studies._optimization import _with_soft_edges
 
     case = load_case(source)
     return case, {name: GOALS[name].build(_with_soft_edges(case), 0) for name in names}
