@@ -115,6 +115,10 @@ class WithLosses(FlowModel):
 
         return self._by_time(at, batch.clock, batch.speed.ndim)[0].any(axis=0)
 
+    @property
+    def draws_flow_map(self) -> bool:
+        return self.model.draws_flow_map
+
     def speed_at(
         self, farm: Farm, inflow: Inflow, control: Control, x: Array, y: Array, height: Array
     ) -> Float[Array, "case point"]:

@@ -91,6 +91,10 @@ class Ensemble(FlowModel):
         return None if any(power is None for power in powers) else self._mean(powers)
 
     @property
+    def draws_flow_map(self) -> bool:
+        return all(model.draws_flow_map for model in self.models)
+
+    @property
     def follows_control(self) -> bool:  # type: ignore[override]
         return all(model.follows_control for model in self.models)
 

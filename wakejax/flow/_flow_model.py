@@ -69,6 +69,11 @@ class FlowModel(eqx.Module):
         """The speed at a list of points, in a list of cases."""
         raise InputError("This model predicts the wind at turbines only. Use a `WakeModel`.")
 
+    @property
+    def draws_flow_map(self) -> bool:
+        """Whether it has a `speed_at`."""
+        return type(self).speed_at is not FlowModel.speed_at
+
     def power_from_spots(
         self, farm: Farm, inflow: Inflow, turbine: Array, x: Array, y: Array
     ) -> Float[Array, "case spot"] | None:

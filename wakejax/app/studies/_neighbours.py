@@ -27,13 +27,14 @@ def with_neighbours_mapped(case: Case) -> Case:
     neighbours, wanted = case.farm.neighbours, case.spec.optimize.neighbours
     if neighbours is None or wanted == "solved" or (not wanted and neighbours.size < _FEWEST):
         return case
-    try:
-        field = _share_left(case)
-    except InputError as error:
+    if not case.wake_model.draws_flow_map:
         if not wanted:
             return case
-        raise InputError(f"optimize.neighbours: there is no map of their wakes. {error}") from None
-    inflow = case.climate.inflow.replaced(speed_up=field)
+        raise InputError(
+            "optimize.neighbours: there is no map of their wakes, as this model predicts the wind "
+            "at turbines only. Say `solved`."
+        )
+    inflow = case.climate.inflow.replaced(speed_up=_share_left(case))
     climate = eqx.tree_at(lambda c: c.inflow, case.climate, inflow)
     return dataclasses.replace(case, farm=case.farm.without_neighbours(), climate=climate)
 
