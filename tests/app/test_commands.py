@@ -64,9 +64,10 @@ def test_the_result_files_agree_with_the_summary(run):
 
 def test_the_report_is_self_contained_and_names_stay_text(run):
     page = (run[0].parent / "run/report.html").read_text()
-    assert "<script" not in page
-    assert "&lt;script&gt;" in page
-    assert re.findall(r'(?:src|href)="(.{5})', page) == ["data:"] * 5
+    assert "<script>alert" not in page
+    assert "<h1>&lt;script&gt;alert" in page
+    markup = re.sub(r"(?s)<script>.*?</script>", "", page)
+    assert set(re.findall(r'(?:src|href)="(.)', markup)) == {"#"}
 
 
 def test_a_result_is_replaced_only_when_asked(run, tmp_path):

@@ -67,7 +67,7 @@ def test_an_ensemble_under_a_spread_is_optimised_and_reported_with_the_range(cas
     assert min(*gains, summary["gain"]) > 0
     span = f"{100 * min(gains):+.2f} to {100 * max(gains):+.2f} %"
     assert span in result.stdout
-    assert page.read_text().count(span) == 2
+    assert span in page.read_text()
     assert "by jensen" in result.stdout
     warnings = " ".join(result.stderr.split())
     assert warnings.count("names no wake model") == warnings.count("no spread of direction") == 1

@@ -36,7 +36,7 @@ def test_optimize_runs_to_a_report(reference, tmp_path):
     summary = command_json("optimize", tmp_path, "--out", out)
     assert summary["final"]["feasible"]
     assert summary["gain"] > 0.02
-    assert "<img" in (out / "report.html").read_text(encoding="utf-8")
+    assert "<h2>The site" in (out / "report.html").read_text(encoding="utf-8")
 
     moved = f"farm.layout={out / 'layout.csv'}"
     after = command_json("evaluate", tmp_path, "--set", moved)

@@ -4,16 +4,12 @@ A `result` is the dataset of `wakejax.app.evaluate` or `optimize`, or
 a `result.nc` opened with xarray.
 """
 
-from wakejax.plot._frontier import frontier
-from wakejax.plot._histories import bids, convergence
-from wakejax.plot._maps import cables, flow_map, layout
-from wakejax.plot._roses import power_rose, prices_by_direction, wind_rose
-from wakejax.plot._style import AFTER as AFTER
-from wakejax.plot._style import BEFORE as BEFORE
-from wakejax.plot._style import LOSS as LOSS
-from wakejax.plot._style import STYLE as STYLE
+import lazy_loader
 
-# These are public. The other names above are for `wakejax.app`.
+# The reports take the colours and sectors, and must not wait for matplotlib.
+__getattr__, __dir__, _ = lazy_loader.attach_stub(__name__, __file__)
+
+# These are public. The other names in `__init__.pyi` are for `wakejax.app`.
 __all__ = [
     "bids",
     "cables",

@@ -4,14 +4,15 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.dates import ConciseDateFormatter
 
-from wakejax.plot._style import AFTER, BEFORE, LOSS, axes_or_new, choose, legend_below, require
+from wakejax.plot._colours import AFTER, BEFORE, LOSS
+from wakejax.plot._series import estimated_gain
+from wakejax.plot._style import axes_or_new, choose, legend_below, require
 
 
 def convergence(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     """The estimated gain of each start, with the best one marked."""
     require(result, "estimate", "it does not come from optimize")
-    ax, history, done = axes_or_new(ax), result.estimate.values, 100 * result.progress.values
-    gain = 100 * (history - history[0, 0]) / (abs(history[0, 0]) or 1)
+    ax, gain, done = axes_or_new(ax), estimated_gain(result), 100 * result.progress.values
     ax.axhline(0, color=BEFORE, lw=0.8)
     ax.plot(done, gain, color=BEFORE, lw=1)
     ax.plot(done, gain[:, gain[-1].argmax()], color=AFTER, lw=2)

@@ -14,16 +14,9 @@ from wakejax.base import InputError
 from wakejax.control import Steered
 from wakejax.flow import FlowModel, check_arguments, speed_at
 from wakejax.plant import Boundary, Farm, as_boundary
-from wakejax.plot._style import (
-    AFTER,
-    BEFORE,
-    LOSS,
-    axes_or_new,
-    check_result,
-    choose,
-    legend_below,
-    require,
-)
+from wakejax.plot._colours import AFTER, BEFORE, LOSS
+from wakejax.plot._series import cable_routes, wake_loss
+from wakejax.plot._style import axes_or_new, check_result, choose, legend_below, require
 from wakejax.wind import Inflow
 
 _MAP_POINTS = 300
@@ -52,7 +45,7 @@ def layout(
     x, y, fixed = shown.x.values / 1000, shown.y.values / 1000, shown.fixed.values > 0
     dots = ax.scatter(x, y, np.clip(3500 / len(x), 7, 60), edgecolors="white", lw=0.4)
     if "aep" in result:
-        loss = 100 * (1 - result.aep / result.aep_without_wakes).fillna(0)
+        loss = wake_loss(result)
         dots.set_array(choose(loss.to_dataset(name="loss"), "layout", which).loss.values)
         dots.set(cmap="viridis_r", clim=(float(loss.min()), float(loss.max())))
         if colorbar:
@@ -83,10 +76,11 @@ def cables(
             ax.figure.colorbar(mesh, ax=ax, label="Depth, m", shrink=0.7)
     _outline(result, ax, "none")
     points = np.column_stack([shown.x, shown.y]) / 1000
-    ax.add_collection(
-        LineCollection([*np.stack([points, points[shown.cable_to]], 1)], color="black", lw=1)
-    )
+    routes = [route / 1000 for route in cable_routes(shown)]
+    ax.add_collection(LineCollection(routes, color="black", lw=1))
     ax.scatter(points[:, 0], points[:, 1], s=14, c="white", edgecolors="black", lw=0.7, zorder=3)
+    if "substation_x" in result:
+        ax.scatter(shown.substation_x / 1000, shown.substation_y / 1000, 40, LOSS, marker="s")
     if "export_cable_x" in result:
         # The shore may be far off, so the view stays on the farm.
         ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())

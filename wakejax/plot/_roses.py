@@ -8,21 +8,12 @@ from matplotlib.projections.polar import PolarAxes
 from matplotlib.ticker import MaxNLocator
 
 from wakejax.base import InputError
-from wakejax.plot._style import (
-    AFTER,
-    BACKGROUND,
-    LOSS,
-    axes_or_new,
-    check_result,
-    legend_below,
-    require,
-)
+from wakejax.plot._colours import AFTER, BACKGROUND, LOSS
+from wakejax.plot._series import CENTRES, by_sector, mean_prices, shares_by_speed
+from wakejax.plot._style import axes_or_new, check_result, legend_below, require
 from wakejax.wind import Climate
 
-_SECTORS = 36
-_CENTRES = np.arange(_SECTORS) * 360 / _SECTORS
-_ANGLES = np.radians(_CENTRES)
-_SPEED_CLASSES = [0, 5, 10, 15, 20, np.inf]
+_ANGLES = np.radians(CENTRES)
 
 
 def wind_rose(result: xr.Dataset | Climate, ax: Axes | None = None) -> Axes:
@@ -36,12 +27,9 @@ def wind_rose(result: xr.Dataset | Climate, ax: Axes | None = None) -> Axes:
         }
         result = xr.Dataset({name: ("case", np.ravel(values)) for name, values in cases.items()})
     check_result(result)
-    ax, below = _compass(ax), np.zeros(_SECTORS)
-    speed, share = result.wind_speed, 100 * result.duration / result.duration.sum()
-    colours = colormaps["Blues"](np.linspace(0.25, 1, len(_SPEED_CLASSES) - 1))
-    for low, high, colour in zip(_SPEED_CLASSES, _SPEED_CLASSES[1:], colours, strict=False):
-        heights = _by_sector(result, share * ((low <= speed) & (speed < high)))
-        label = f"{low}–{high}" if np.isfinite(high) else f"over {low} m/s"
+    ax, below, shares = _compass(ax), np.zeros(len(CENTRES)), shares_by_speed(result)
+    colours = colormaps["Blues"](np.linspace(0.25, 1, len(shares)))
+    for (label, heights), colour in zip(shares.items(), colours, strict=True):
         ax.bar(_ANGLES, heights, 0.9 * _ANGLES[1], below, color=colour, label=label)
         below += heights
     ax.set_title("Share of the time, %")
@@ -59,9 +47,9 @@ def power_rose(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     free = next(iter(layouts.values())).power_without_wakes * result.duration / 1000
     # In uneven wind, a layout that has moved can make more than this.
     label = "No wakes" if len(layouts) == 1 else "Initial, no wakes"
-    ax.bar(_ANGLES, _by_sector(result, free), 0.9 * _ANGLES[1], color=BACKGROUND, label=label)
+    ax.bar(_ANGLES, by_sector(result, free), 0.9 * _ANGLES[1], color=BACKGROUND, label=label)
     for (label, one), colour in zip(layouts.items(), [LOSS, AFTER][-len(layouts) :], strict=True):
-        totals = _by_sector(result, one.power * result.duration / 1000)
+        totals = by_sector(result, one.power * result.duration / 1000)
         ax.plot(np.append(_ANGLES, 0), np.append(totals, totals[0]), color=colour, label=label)
     ax.set_title("Energy, GWh")
     legend_below(ax)
@@ -71,14 +59,9 @@ def power_rose(result: xr.Dataset, ax: Axes | None = None) -> Axes:
 def prices_by_direction(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     """The mean day-ahead price in each sector, over time and over the energy of the free wind."""
     require(result, "day_ahead_price", "its case has no market")
-    ax, hours = axes_or_new(ax), result.duration
-    power = result.power_without_wakes.isel(layout=0, missing_dims="ignore")
-    means = {"Over time": (hours, LOSS), "Weighted by energy": (power * hours, AFTER)}
-    for label, (weights, colour) in means.items():
-        totals = _by_sector(result, weights)
-        earned = _by_sector(result, weights * result.day_ahead_price)
-        mean = np.divide(earned, totals, np.full(_SECTORS, np.nan), where=totals > 0)
-        ax.plot(_CENTRES, mean, ".-", color=colour, label=label)
+    ax = axes_or_new(ax)
+    for (label, mean), colour in zip(mean_prices(result).items(), (LOSS, AFTER), strict=True):
+        ax.plot(CENTRES, mean, ".-", color=colour, label=label)
     ax.set_xticks([0, 90, 180, 270, 360], ["N", "E", "S", "W", "N"])
     ax.set(xlabel="Wind from", ylabel="Day-ahead price, per MWh")
     legend_below(ax, 0.2)
@@ -96,8 +79,3 @@ def _compass(ax: Axes | None) -> PolarAxes:
     ax.yaxis.set_major_locator(MaxNLocator(4, prune="lower"))
     ax.grid(alpha=0.4)
     return ax
-
-
-def _by_sector(result: xr.Dataset, weights: xr.DataArray) -> np.ndarray:
-    sector = np.floor(result.wind_direction.values * _SECTORS / 360 + 0.5).astype(int) % _SECTORS
-    return np.bincount(sector, weights.values, _SECTORS)

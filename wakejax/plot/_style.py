@@ -1,4 +1,4 @@
-"""What all plots share: colours, axes, and the check that a result holds what they draw."""
+"""What all plots share: their style, axes, and the check that a result holds what they draw."""
 
 from typing import Any
 
@@ -13,13 +13,12 @@ STYLE: Any = {
     "font.size": 9.5,
     "figure.constrained_layout.use": True,
 }
-BEFORE, AFTER, LOSS, BACKGROUND = "#8c96a3", "#1769aa", "#c8553d", "#d5dde5"
 
 
 def axes_or_new(ax: Axes | None, projection: str | None = None) -> Axes:
     if ax is not None:
         return ax
-    import matplotlib.pyplot as plt  # noqa: PLC0415 (chooses a backend, which reports do not need)
+    import matplotlib.pyplot as plt  # noqa: PLC0415 (chooses a backend, which commands do not need)
 
     return plt.figure(layout="constrained").add_subplot(projection=projection)
 

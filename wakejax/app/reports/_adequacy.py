@@ -2,23 +2,33 @@
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from matplotlib.colors import LogNorm
-from matplotlib.figure import Figure
 
 from wakejax.adequacy.indices import KEPT_EVENTS
 from wakejax.app.cases import SystemCase
+from wakejax.app.reports._charts import Chart, axes, axis, dots, hovering, level, line
 from wakejax.app.reports._figures import Figures, Summary
 from wakejax.app.reports._output import RECORD_FILES, write_record
-from wakejax.app.reports._page import Chart, Lead, render_page
+from wakejax.app.reports._page import Opening, Section, Table, Tile, render_page
 from wakejax.io import write_table
 from wakejax.plot import AFTER, BEFORE, LOSS
 
 ADEQUACY_FILES = ["years.csv", "events.csv", *RECORD_FILES]
 _LOOKS = {"wakes": ("With wakes", AFTER), "power_curve": ("Power curve", LOSS)}
+_MOST_DOTS = 2000
+_TERMS = {
+    "LOLE,": "Loss of load expectation: the mean hours with load unserved, ± one standard error.",
+    "LOEE": "Loss of energy expectation, or expected energy not served (EENS).",
+    "LOLE95": "The hours with load unserved in the worst year of twenty.",
+    "Scarcity events": "Runs of hours with load unserved.",
+    "Offshore energy": "The fleet's AEP, after its turbines' outages.",
+    "Capacity credit": "The firm power that would give the same LOLE as the offshore fleet.",
+    "at most": "It takes a year with any loss as lost throughout.",
+}
 
 
 def adequacy_figures(summary: Summary) -> Figures:
@@ -77,89 +87,119 @@ def _credit(variant: Summary) -> str:
 
 
 def _report(summary: Summary, dataset: xr.Dataset) -> str:
+    sections = []
+    if summary["lole_h"]:
+        sections += [_distribution(dataset), _events(dataset)]
+        sections += [_capacity_credit(summary, dataset)] if "turbines" in summary else []
+        sections.append(_convergence(dataset))
+    sections.append(Section("All figures", [], table=Table(adequacy_figures(summary), _TERMS)))
+    return render_page(_opening(summary), sections, dataset.attrs)
+
+
+def _opening(summary: Summary) -> Opening:
     about = f"{summary['years']:,} simulated years of {summary['hours']:,} hours"
-    leads = [Lead(f"{summary['lole_h']:,.2f} h", "a year with load unserved")]
+    basis = "Outages, weather and load are drawn hour by hour. The network has no limits."
+    lole, error, worst = (summary[key] for key in ("lole_h", "lole_h_standard_error", "lole95_h"))
+    answer = (
+        f"Load goes unserved for {lole:,.2f} ± {error:,.2f} hours in a mean year (LOLE), and for "
+        f"{worst:,.0f} in one year of twenty"
+    )
     if "upper_bound" in summary:
         bound = f"{100 * summary['upper_bound']['share_of_years']:.2g} %"
-        leads = [Lead("No load lost.", f"With 95 % confidence, under {bound} of years lose any.")]
+        answer = f"No load lost: with 95 % confidence, under {bound} of years lose any"
+    tiles = [
+        Tile("LOLE", f"{lole:,.2f} h", "With load unserved, in a mean year."),
+        Tile("LOEE", f"{summary['loee_mwh']:,.0f} MWh", "Not served, in a mean year."),
+    ]
     if "turbines" in summary:
         about += f"; {summary['turbines']:,} offshore turbines, {summary['capacity_mw']:,g} MW"
         if share := summary["understated"]["lole"]:
-            leads.append(Lead(f"{100 * share:.1f} %", "of that is missed if wakes are ignored"))
-    if error := summary.get("table_error"):
-        about += f"; their power table errs by {100 * error['rms']:.2f} % of that (RMS)"
-
-    def draw() -> list[Chart]:
-        if not summary["lole_h"]:
-            return []
-        charts = [_distribution(dataset), _convergence(dataset), _events(dataset)]
-        return charts + ([_capacity_credit(summary, dataset)] if "turbines" in summary else [])
-
-    figures = adequacy_figures(summary)
-    return render_page(about, leads, summary["warnings"], figures, draw, dataset.attrs)
+            answer += f"; {100 * share:.1f} % of the mean is missed if wakes are ignored"
+        if credit := _credit(summary):
+            tiles.append(
+                Tile("Capacity credit", f"{credit} MW", "The fleet's worth in firm power.")
+            )
+    if table := summary.get("table_error"):
+        basis += f" The fleet's power table errs by {100 * table['rms']:.2f} % of capacity (RMS)."
+    return Opening(about, f"{answer}.", basis, tiles, summary.get("warnings", ()))
 
 
-def _variants(dataset: xr.Dataset) -> Iterator[tuple[xr.Dataset, dict]]:
+def _variants(dataset: xr.Dataset) -> Iterator[tuple[xr.Dataset, str, str]]:
+    """Each with its label and colour."""
     for variant in dataset.variant.values:
-        label, color = _LOOKS[variant]
+        label, colour = _LOOKS[variant]
         label = label if dataset.sizes["variant"] > 1 else "This system"
-        yield dataset.sel(variant=variant), {"label": label, "color": color}
+        yield dataset.sel(variant=variant), label, colour
 
 
-def _distribution(dataset: xr.Dataset) -> Chart:
-    figure = Figure(figsize=(9, 3.2))
-    panels = {"loss_of_load": "Hours with load unserved", "loss_of_energy": "Energy unserved, MWh"}
-    for axes, (name, label) in zip(figure.subplots(1, 2, sharey=True), panels.items(), strict=True):
-        for variant, look in _variants(dataset):
+def _logarithmic(title: str) -> dict[str, Any]:
+    return axis(title, type="log", dtick=1)
+
+
+def _distribution(dataset: xr.Dataset) -> Section:
+    charts = []
+    for name, title, unit in (
+        ("loss_of_load", "Hours with load unserved", "Hours a year"),
+        ("loss_of_energy", "Energy unserved", "MWh a year"),
+    ):
+        traces = []
+        for variant, *look in _variants(dataset):
             ranked = np.sort(variant[name].values)[::-1]
             ranks = np.unique(np.geomspace(1, len(ranked), 300).round().astype(int))
-            axes.plot(ranked[ranks - 1], ranks / len(ranked), **look)
-        axes.axhline(0.05, color=BEFORE, linestyle=":")
-        axes.set(xlabel=label, yscale="log")
-    figure.axes[0].set(ylabel="Share of years at least as bad")
-    figure.axes[0].legend(frameon=False)
-    return Chart("Good years and bad", "The dotted line marks one year in twenty.", figure)
+            traces.append(line(ranked[ranks - 1], 100 * ranks / len(ranked), *look))
+        frame = axes(unit, _logarithmic("Years at least as bad, %"), shapes=[level(y=5)])
+        charts.append(Chart(title, "", traces, frame, half=True))
+    text = "A mean hides how bad a rare year is. The dotted line marks one year in twenty."
+    if dataset.sizes["variant"] > 1:
+        text += " The power curve alone ignores wakes, on the same outages and weather."
+    return Section("Good years and bad", [text], charts)
 
 
-def _convergence(dataset: xr.Dataset) -> Chart:
-    figure = Figure(figsize=(9, 3))
-    axes, last = figure.subplots(), dataset.sizes["year"]
-    count = np.unique(np.linspace(max(2, last / 50), last, 300).astype(int))
-    for variant, look in _variants(dataset):
-        hours = variant.loss_of_load.values
+def _convergence(dataset: xr.Dataset) -> Section:
+    last, traces = dataset.sizes["year"], []
+    count = np.unique(np.linspace(min(max(2, last / 50), last), last, 300).astype(int))
+    for variant, label, colour in _variants(dataset):
+        hours = variant.loss_of_load.values.astype(float)
         mean, square = (np.cumsum(hours**power)[count - 1] / count for power in (1, 2))
-        reach = 2 * np.sqrt(np.maximum(square - mean**2, 0) / (count - 1))
-        axes.plot(count, mean, **look)
-        axes.fill_between(count, mean - reach, mean + reach, color=look["color"], alpha=0.15, lw=0)
-    axes.set(xlabel="Years simulated", ylabel="LOLE, h")
-    axes.legend(frameon=False)
-    return Chart("Convergence", "The band is two standard errors either way.", figure)
+        reach = 2 * np.sqrt(np.maximum(square - mean**2, 0) / np.maximum(count - 1, 1))
+        edge = np.r_[count, count[::-1]], np.r_[mean + reach, (mean - reach)[::-1]]
+        band = {"fill": "toself", "opacity": 0.3, "showlegend": False, "hoverinfo": "skip"}
+        traces += [line(*edge, label, colour, width=0) | band, line(count, mean, label, colour)]
+    text = "The LOLE as more years are simulated. The band is two standard errors either way."
+    chart = Chart("", "", traces, axes("Years simulated", "LOLE, h"), height=300)
+    return Section("Convergence", [text], [chart])
 
 
-def _events(dataset: xr.Dataset) -> Chart:
-    figure, hours = Figure(figsize=(9, 3.4)), dataset.event_duration.values
-    left, right = figure.subplots(1, 2)
+def _events(dataset: xr.Dataset) -> Section:
+    hours, first = dataset.event_duration.values, dataset.isel(event=slice(_MOST_DOTS))
     width = np.ceil(hours.max() / 60)
-    left.hist(hours, np.arange(0.5, hours.max() + width, width).tolist(), color=AFTER, log=True)
-    left.set(xlabel="Duration, h", ylabel="Events")
-    dots = right.scatter(
-        hours, dataset.event_peak, 8, dataset.event_energy, norm=LogNorm(), rasterized=True
-    )
-    right.set(xlabel="Duration, h", ylabel="Peak shortage, MW")
-    figure.colorbar(dots, label="Energy unserved, MWh")
-    which = "The first" if len(hours) == KEPT_EVENTS else "All"
-    return Chart("Scarcity events", f"{which} {len(hours):,} of them.", figure)
+    counts, edges = np.histogram(hours, np.arange(0.5, hours.max() + width, width))
+    lengths = {"type": "bar", "x": edges[:-1] + width / 2, "y": counts, "marker": {"color": AFTER}}
+    peaks = dots(first.event_duration, first.event_peak, "", AFTER, size=5, opacity=0.4)
+    peaks |= {"customdata": first.event_energy}
+    peaks |= hovering("%{x} h\n%{y:,.1f} MW at the peak\n%{customdata:,.0f} MWh unserved")
+    caption = f"The first {_MOST_DOTS:,} events." if len(hours) > _MOST_DOTS else ""
+    charts = [
+        Chart("How long", "", [lengths], axes("Duration, h", _logarithmic("Events")), half=True),
+        Chart("How deep", caption, [peaks], axes("Duration, h", "Peak shortage, MW"), half=True),
+    ]
+    which = "the first" if len(hours) == KEPT_EVENTS else "all"
+    text = f"An event is a run of hours with load unserved. These are {which} {len(hours):,}."
+    return Section("Scarcity events", [text], charts)
 
 
-def _capacity_credit(summary: Summary, dataset: xr.Dataset) -> Chart:
-    figure, lole = Figure(figsize=(9, 3)), dataset.lole_with_firm_power
-    axes, lole = figure.subplots(), lole[lole > summary["lole_h"] / 20]
-    axes.plot(lole.firm_power, lole, color=BEFORE, label="Firm power")
-    for variant, (label, color) in zip(
-        (summary, summary["power_curve"]), _LOOKS.values(), strict=True
-    ):
+def _capacity_credit(summary: Summary, dataset: xr.Dataset) -> Section:
+    lole = dataset.lole_with_firm_power
+    lole = lole[lole > summary["lole_h"] / 20]
+    traces = [line(lole.firm_power, lole, "Firm power", BEFORE)]
+    for variant, look in zip((summary, summary["power_curve"]), _LOOKS.values(), strict=True):
         if variant["lole_h"]:
-            axes.plot(variant["capacity_credit_mw"], variant["lole_h"], "o", c=color, label=label)
-    axes.set(xlabel="Firm power in place of the offshore fleet, MW", ylabel="LOLE, h", yscale="log")
-    axes.legend(frameon=False)
-    return Chart("Capacity credit", "The firm power that would give the same LOLE.", figure)
+            traces.append(
+                dots([variant["capacity_credit_mw"]], [variant["lole_h"]], *look, size=10)
+            )
+    text = (
+        "The line is the LOLE with power that never fails in place of the offshore fleet. Where "
+        "it meets the fleet's own LOLE, that power is the fleet's capacity credit."
+    )
+    frame = axes("Firm power, MW", axis("LOLE, h", type="log", dtick="D2"))
+    return Section("Capacity credit", [text], [Chart("", "", traces, frame, height=300)])

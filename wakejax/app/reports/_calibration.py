@@ -1,16 +1,17 @@
 """A calibration for people: its table, its case file and its report."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from matplotlib.figure import Figure
 
 from wakejax.app.cases import Case, write_case
+from wakejax.app.reports._charts import INK, Chart, axes, axis, compass, dots, dotted_line, line
 from wakejax.app.reports._figures import Figures, Summary, about_farm
 from wakejax.app.reports._output import RECORD_FILES, write_record
-from wakejax.app.reports._page import Chart, Lead, render_page
+from wakejax.app.reports._page import Opening, Section, Table, Tile, render_page
 from wakejax.calibration import BY_DIRECTION, SPEED_UP
 from wakejax.plot import AFTER, BEFORE
 
@@ -23,7 +24,19 @@ _REASONS = {
     "no_evidence": "Kept, for want of evidence",
     "too_slow": "Too slow to fit unasked",
 }
-_MOST_NAMED_TICKS = 40
+_MOST_NAMED_TICKS = 16
+_TERMS = {
+    "Bias in energy": "Modelled over measured energy, less one.",
+    "error, share": "The root mean square error of one record.",
+    "speed_scale": "A factor on the series' wind speed.",
+    "speed_offset": "Added to the series' wind speed, in m/s.",
+    "direction_offset": "Added to the series' direction, in degrees.",
+    "direction_std": "The spread of direction within a time step, in degrees.",
+    "speed_up": "A factor on the wind at each turbine: their range, and their median error.",
+    "speed_up_by": "The same, by direction too.",
+    "loss": "The share of energy lost to all that the case leaves out.",
+    "Records": "Those read, and those used once faults and curtailment are set aside.",
+}
 
 
 def calibration_figures(summary: Summary) -> Figures:
@@ -66,63 +79,93 @@ def write_calibration(folder: Path, case: Case, summary: Summary, dataset: xr.Da
 
 
 def _report(summary: Summary, dataset: xr.Dataset) -> str:
-    before, after = (summary[when]["held_out"] for when in ("before", "after"))
-    leads = [
-        Lead(
-            f"{100 * after[key]:{form}} %",
-            f"{text} on data left out, from {100 * before[key]:{form}} %",
-        )
-        for key, form, text in [("bias", "+z.1f", "bias"), ("rmse", ".1f", "error")]
-    ]
-    figures = calibration_figures(summary)
-    return render_page(
-        about_farm(summary),
-        leads,
-        summary["warnings"],
-        figures,
-        lambda: _charts(dataset),
-        dataset.attrs,
+    text = (
+        "Standard errors measure chance, and not a wrong model. Parameters with no note are "
+        "constants of the wake model."
     )
+    figures = Section("All figures", [text], table=Table(calibration_figures(summary), _TERMS))
+    return render_page(_opening(summary), [*_comparisons(dataset), figures], dataset.attrs)
 
 
-def _charts(dataset: xr.Dataset) -> list[Chart]:
+def _opening(summary: Summary) -> Opening:
+    before, after = (
+        {"bias": f"{100 * score['bias']:+z.1f} %", "rmse": f"{100 * score['rmse']:.1f} %"}
+        for score in (summary[when]["held_out"] for when in ("before", "after"))
+    )
+    days, records = summary["days"], summary["records"]
+    unseen = f"On {days['held_out']:,} days that the fit never saw"
+    answer = (
+        f"{unseen}, calibration takes the bias in energy from {before['bias']} to {after['bias']}, "
+        f"and the error of a record from {before['rmse']} to {after['rmse']} of capacity."
+        if summary["improved"]
+        else f"{unseen}, it was no better, so the case keeps its values: its bias in energy is "
+        f"{after['bias']}, and the error of a record is {after['rmse']} of capacity."
+    )
+    basis = (
+        f"The model was fitted to the measured power of {days['fitted']:,} other days. The scores "
+        "hold for this farm and period, and are no long-term correction of the wind."
+    )
+    tiles = [
+        Tile("Bias", after["bias"], "Modelled over measured energy.", f"from {before['bias']}"),
+        Tile("Error", after["rmse"], "RMS, as a share of capacity.", f"from {before['rmse']}"),
+        Tile("Records used", f"{records['used']:,}", f"Of {records['read']:,} that were read."),
+    ]
+    return Opening(about_farm(summary), answer, basis, tiles, summary.get("warnings", ()))
+
+
+def _comparisons(dataset: xr.Dataset) -> list[Section]:
     names = {"measured_power": "Measured", "power_before": "Before", "power_after": "After"}
     known = dataset.measured_power.notnull()
     power = dataset[list(names)].where(known).assign(records=known).rename(names)
     by_turbine = "turbine" in known.dims
     steps = (power.sum("turbine") if by_turbine else power.fillna(0)).to_dataframe()
-    sector = 5 if by_turbine else 10
+    sector, whose = (5, "a turbine") if by_turbine else (10, "the farm")
     direction = np.rint(dataset.wind_direction.values / sector) * sector % 360
-    groups = [
-        ("By direction", "Wind direction in the series, °", steps.groupby(direction)),
-        (
-            "By speed",
-            "Wind speed in the series, m/s",
-            steps.groupby(dataset.wind_speed.values.round()),
+    sections = [
+        _compared(
+            "By direction",
+            f"The mean power of {whose}, over all records that are scored, fitted and left out. "
+            "Wakes make dips, and a model whose dips lie to one side has its direction wrong.",
+            steps.groupby(direction).sum(),
+            compass("Wind direction in the series"),
         ),
-        ("By month", "Month", steps.groupby(pd.DatetimeIndex(steps.index).strftime("%Y-%m"))),
+        _compared(
+            "By speed",
+            "An error on the steep part of the curve points to the wind speed, and one at rated "
+            "power to a loss.",
+            steps.groupby(dataset.wind_speed.values.round()).sum(),
+            axis("Wind speed in the series, m/s"),
+        ),
+        _compared(
+            "By month",
+            "An error that drifts or follows the seasons points to a sensor, or to the air.",
+            steps.groupby(dataset.time.values.astype("datetime64[M]").astype(str)).sum(),
+            axis("Month"),
+        ),
     ]
-    sums = [(title, label, group.sum()) for title, label, group in groups]
     if by_turbine:
-        sums.append(("By turbine", "Turbine", power.sum("time").to_dataframe().rename(index=str)))
-    whose = "a turbine" if by_turbine else "the farm"
-    caption = f"The mean power of {whose}, over all records that are scored, fitted and left out."
-    return [Chart(title, caption, _compared(table, label)) for title, label, table in sums]
+        text = "A turbine that stands out has a wind, a fault or a power curve of its own."
+        sums = power.sum("time").to_dataframe().rename(index=str)
+        sections.append(_compared("By turbine", text, sums, axis("Turbine")))
+    return sections
 
 
-def _compared(sums: pd.DataFrame, label: str) -> Figure:
+def _compared(title: str, text: str, sums: pd.DataFrame, across: dict[str, Any]) -> Section:
     sums = sums[sums.records > 0]
-    means, figure = sums.div(sums.records, axis=0), Figure(figsize=(9, 4.4))
-    level, error = figure.subplots(2, sharex=True, height_ratios=[3, 2])
-    level.plot(means.index, means.Measured, "o", color="black", ms=3, label="Measured", zorder=3)
-    for name, colour in (("Before", BEFORE), ("After", AFTER)):
-        level.plot(means.index, means[name], color=colour, label=name)
-        error.plot(means.index, means[name] - means.Measured, ".-", color=colour)
-    error.axhline(0, color="black", lw=0.8)
-    level.set_ylabel("Power, MW")
-    level.legend(frameon=False, ncols=3)
-    error.set(xlabel=label, ylabel="Less measured, MW")
-    if not pd.api.types.is_numeric_dtype(means.index):
-        ticks = np.arange(len(means))[:: 1 + len(means) // _MOST_NAMED_TICKS]
-        error.set_xticks(ticks, means.index[ticks], rotation=90, parse_math=False)
-    return figure
+    means, at, named = sums.div(sums.records, axis=0), sums.index, {}
+    if not pd.api.types.is_numeric_dtype(at):
+        at, step = np.arange(len(at)), 1 + len(at) // _MOST_NAMED_TICKS
+        across = across | {"tickvals": at[::step], "ticktext": [*means.index[::step]]}
+        named = {"hovertext": [*means.index], "hoverinfo": "text+y"}
+    models = {"Before": BEFORE, "After": AFTER}
+    levels = [line(at, means[name], name, colour) for name, colour in models.items()]
+    levels.append(dots(at, means.Measured, "Measured", INK, size=5))
+    errors = [dotted_line(at, means[n] - means.Measured, n, colour) for n, colour in models.items()]
+    charts = [
+        Chart(heading, "", [trace | named for trace in traces], axes(across, up), True, 300)
+        for heading, traces, up in (
+            ("Mean power", levels, "MW"),
+            ("Modelled less measured", errors, axis("MW", rangemode="tozero")),
+        )
+    ]
+    return Section(title, [text], charts)

@@ -5,13 +5,25 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import xarray as xr
-from matplotlib.dates import ConciseDateFormatter
-from matplotlib.figure import Figure
 
 from wakejax.app.cases import Case
+from wakejax.app.reports._charts import (
+    DISTINCT,
+    FILLS,
+    INK,
+    Chart,
+    axes,
+    axis,
+    dotted_line,
+    level,
+    line,
+    over_time,
+    stacked,
+)
 from wakejax.app.reports._figures import Figures, Summary, about_farm
 from wakejax.app.reports._output import RECORD_FILES, write_record
-from wakejax.app.reports._page import Chart, Lead, render_page
+from wakejax.app.reports._page import Opening, Section, Table, Tile, render_page
+from wakejax.app.reports._words import money, per_cent_of
 from wakejax.app.studies import relative_gain
 from wakejax.io import write_table
 from wakejax.io.tables import in_zone
@@ -27,6 +39,14 @@ _VARIANTS = {
     "steering_reserve_only": "Steering for reserve only",
 }
 _BIDS = {"energy_bid": "Energy", "mfr_bid": "Frequency response", "fr_bid": "Fast reserve"}
+_MOST_LINES = 48
+_TERMS = {
+    "Power curve, as promised": "Bids and income as if there were no wakes.",
+    "Power curve, as settled": "The same bids, settled against the power with wakes.",
+    "Baseline": "Bids that allow for wakes, with every turbine facing the wind.",
+    "Steering": "Bids that count on wake steering.",
+    "Steering for": "The energy bid stays within the baseline's forecast.",
+}
 
 
 def schedule_figures(summary: Summary) -> Figures:
@@ -61,21 +81,41 @@ def _rows(dataset: xr.Dataset, zone: str | None) -> pd.DataFrame:
 
 
 def _report(case: Case, summary: Summary, dataset: xr.Dataset) -> str:
+    best = "steering" if "steering" in summary["income"] else "baseline"
+    offers = [_offers(dataset.sel(variant=best))] if "offer" in dataset else []
+    text = (
+        "Income is expected, after the cost of imbalances, and its change is from the baseline. "
+        "MFR is frequency response and FR is fast reserve, both in MW times the hours offered."
+    )
+    figures = Section("All figures", [text], table=Table(schedule_figures(summary), _TERMS))
+    sections = [_bids(dataset), _income(dataset), *offers, _scenarios(case, dataset), figures]
+    return render_page(_opening(case, summary, best), sections, dataset.attrs)
+
+
+def _opening(case: Case, summary: Summary, best: str) -> Opening:
     incomes = summary["income"]
-    best = "steering" if "steering" in incomes else "baseline"
-    text = f"expected over {summary['hours']:g} hours, in the currency of the prices"
-    leads = [Lead(f"{incomes[best]:,.0f}", text)]
+    answer = f"The bids are expected to earn {money(incomes[best])} in {summary['hours']:g} hours"
     if best == "steering":
-        gain = relative_gain(incomes["baseline"], incomes[best])
-        leads.append(Lead(f"{100 * gain:+.2f} %", "from wake steering"))
-
-    def draw() -> list[Chart]:
-        offers = [_offers(dataset.sel(variant=best))] if "offer" in dataset else []
-        return [_bids(dataset), _income(dataset), *offers, _scenarios(case, dataset)]
-
-    about, figures = about_farm(summary), schedule_figures(summary)
-    warnings = _doubts(case, incomes) + summary["warnings"]
-    return render_page(about, leads, warnings, figures, draw, dataset.attrs)
+        gain = per_cent_of(relative_gain(incomes["baseline"], incomes[best]), sign="+")
+        answer += f", with {gain} from wake steering"
+    answer += (
+        f"; bids that ignore wakes would promise {money(incomes['power_curve'])} and earn "
+        f"{money(incomes['power_curve_settled'])}."
+    )
+    basis = (
+        "Incomes are means over scenarios of the forecast wind, by one wake model, in the currency "
+        "of the case's prices."
+    )
+    tiles = [Tile("Expected income", money(incomes[best]), "After the cost of imbalances.")]
+    notes = "Sold day-ahead.", "Held ready.", "Held ready, and paid more if called for."
+    tiles += [
+        Tile(label, f"{volume:,.0f} MWh", note)
+        for label, volume, note in zip(
+            _BIDS.values(), summary["bids_mwh"][best].values(), notes, strict=True
+        )
+    ]
+    warnings = [*_doubts(case, incomes), *summary.get("warnings", ())]
+    return Opening(about_farm(summary), answer, basis, tiles, warnings)
 
 
 def _doubts(case: Case, incomes: dict[str, float]) -> list[str]:
@@ -96,68 +136,79 @@ def _over_time(dataset: xr.Dataset) -> tuple[np.ndarray, xr.Dataset]:
     return np.append(times, times[-1] + step), dataset.isel(time=[*range(len(times)), -1])
 
 
-def _bids(dataset: xr.Dataset) -> Chart:
-    variants = [name for name in dataset.variant.values if not name.endswith("settled")]
-    figure, (edges, closed) = Figure(figsize=(9, 1.4 * len(variants))), _over_time(dataset)
-    panels = figure.subplots(len(variants) // 2, 2, sharex=True, sharey=True).ravel()
-    for axes, name in zip(panels, variants, strict=True):
+def _bids(dataset: xr.Dataset) -> Section:
+    (edges, closed), charts = _over_time(dataset), []
+    top = 1.05 * float(dataset.forecast_power.max()) or 1
+    for name in (name for name in dataset.variant.values if not name.endswith("settled")):
         shown = closed.sel(variant=name)
-        stacked, colours = [shown[bid].values for bid in _BIDS], [AFTER, BEFORE, LOSS]
-        axes.stackplot(edges, *stacked, labels=_BIDS.values(), colors=colours, step="post", lw=0)
-        axes.step(edges, shown.forecast_power, "k", where="post", lw=0.8, label="Forecast power")
-        axes.set(title=_VARIANTS[name], xlabel="Time, UTC", ylabel="MW", xmargin=0)
-        axes.xaxis.set_major_formatter(ConciseDateFormatter(axes.xaxis.get_major_locator()))
-        axes.label_outer()
-    handles = panels[0].get_legend_handles_labels()
-    figure.legend(*handles, loc="outside lower center", ncols=4, frameon=False)
-    return Chart("Bids", "Together, the bids are at most the power in the mean wind.", figure)
+        traces = [
+            stacked(edges, shown[bid], label, colour)
+            for (bid, label), colour in zip(_BIDS.items(), FILLS, strict=True)
+        ]
+        traces.append(line(edges, shown.forecast_power, "Forecast", INK, shape="hv", width=1))
+        frame = over_time(axis("MW", range=[0, top]))
+        charts.append(Chart(_VARIANTS[name], "", traces, frame, half=True, height=290))
+    text = "Together, the bids are at most the forecast: the farm's power in the mean wind."
+    return Section("Bids", [text], charts)
 
 
-def _income(dataset: xr.Dataset) -> Chart:
-    figure, (edges, closed) = Figure(figsize=(9, 5)), _over_time(dataset)
-    prices, gains = figure.subplots(2, sharex=True, height_ratios=[1, 2])
-    prices.step(edges, closed.day_ahead_price, "k", where="post")
-    prices.set_ylabel("Day-ahead price")
+def _income(dataset: xr.Dataset) -> Section:
+    edges, closed = _over_time(dataset)
     total = closed.income.sum("item")
-    styles = [(BEFORE, ":"), (BEFORE, "-"), ("black", "-"), (AFTER, "-"), (LOSS, "--")]
-    for (name, label), (colour, line) in zip(_VARIANTS.items(), styles, strict=True):
-        if name in total.variant:
-            gain = total.sel(variant=name) - total.sel(variant="baseline")
-            gains.step(edges, gain, where="post", color=colour, ls=line, label=label)
-    gains.set(xlabel="Time, UTC", ylabel="Income above the baseline", xmargin=0)
-    gains.xaxis.set_major_formatter(ConciseDateFormatter(gains.xaxis.get_major_locator()))
-    figure.legend(loc="outside lower center", ncols=3, frameon=False)
-    return Chart("Income", "Expected in each step, after the cost of imbalances.", figure)
+    above = total - total.sel(variant="baseline")
+    styles = [(BEFORE, "dot"), (BEFORE, "solid"), (INK, "solid"), (AFTER, "solid"), (LOSS, "dash")]
+    gains = [
+        line(edges, above.sel(variant=name), label, colour, dash=dash, shape="hv")
+        for (name, label), (colour, dash) in zip(_VARIANTS.items(), styles, strict=True)
+        if name in total.variant and name != "baseline"
+    ]
+    price = [line(edges, closed.day_ahead_price, "Price", INK, shape="hv")]
+    charts = [
+        Chart("Income above the baseline", "", gains, over_time("In each step"), height=360),
+        Chart("Day-ahead price", "", price, over_time("Per MWh"), height=220),
+    ]
+    text = "Expected in each step, after the cost of imbalances. The baseline allows for wakes."
+    return Section("Income", [text], charts)
 
 
-def _offers(dataset: xr.Dataset) -> Chart:
-    figure = Figure(figsize=(9, 3.4))
-    axes = figure.subplots()
-    for time in dataset.time.values[:: -(-dataset.sizes["time"] // 6)]:
-        label = f"{pd.Timestamp(time):%H:%M} UTC"
-        axes.step(dataset.offer.sel(time=time), dataset.offer_price, ".-", label=label)
-    axes.set(xlabel="Energy offered, MW", ylabel="Day-ahead price")
-    figure.legend(loc="outside right center", frameon=False)
-    return Chart(
-        "Offer curves", "The best energy bid, were the market to clear at each price.", figure
+def _offers(dataset: xr.Dataset) -> Section:
+    times = dataset.time.values[:: -(-dataset.sizes["time"] // 6)]
+    traces = [
+        line(offers, dataset.offer_price, f"{pd.Timestamp(time):%d %b %H:%M}", colour, shape="vh")
+        for time, offers, colour in zip(
+            times, dataset.offer.sel(time=times), DISTINCT, strict=False
+        )
+    ]
+    text = (
+        "The best energy bid at some of the times, in UTC, were the market to clear at each price."
     )
+    frame = axes("Energy offered, MW", "Day-ahead price, per MWh")
+    return Section("Offer curves", [text], [Chart("", "", traces, frame)])
 
 
-def _scenarios(case: Case, dataset: xr.Dataset) -> Chart:
+def _scenarios(case: Case, dataset: xr.Dataset) -> Section:
     assert case.spec.schedule is not None
-    figure = Figure(figsize=(9, 3.2))
-    settling, elbow = figure.subplots(1, 2)
-    energy = dataset.activated_energy.values
-    counts = np.arange(1, energy.shape[1] + 1)
-    running, last = energy.cumsum(axis=1) / counts[None], energy.mean(axis=1, keepdims=True)
+    energy = dataset.activated_energy.values[:: -(-dataset.sizes["time"] // _MOST_LINES)]
+    drawn = energy.shape[1]
+    counts = np.unique(np.geomspace(1, drawn, 80).round().astype(int))
+    running, last = energy.cumsum(axis=1)[:, counts - 1] / counts, energy.mean(1, keepdims=True)
     off = np.divide(running - last, last, np.zeros_like(running), where=last > 0)
-    settling.plot(counts, 100 * off.T, color=AFTER, lw=0.6, alpha=0.5)
-    settling.set(xscale="log", xlabel="Scenarios", ylabel="Running mean, % from the last")
-    elbow.plot(dataset.medoids, dataset.medoid_distance, ".-", color=AFTER)
-    elbow.axvline(min(case.spec.schedule.medoids, len(counts)), color=LOSS, ls="--")
-    elbow.set(xlabel="Medoids", ylabel="Mean distance to a medoid", ylim=(0, None))
-    caption = (
-        "Left: how the mean of power-curve power times the duration of fast reserve settles, one "
-        "line a step. Right: the elbow, with the number of medoids in use."
+    faint = {"opacity": 0.4, "showlegend": False, "hoverinfo": "skip"}
+    settling = Chart(
+        "Enough scenarios?",
+        "The mean energy that fast reserve could be called for, one line a time step. The lines "
+        "should have settled well before the right edge.",
+        [line(counts, 100 * each, "", AFTER, width=0.8) | faint for each in off],
+        axes(axis("Scenarios", type="log", dtick=1), "Running mean, % from the last"),
+        half=True,
     )
-    return Chart("Scenarios", caption, figure)
+    in_use = level(LOSS, x=min(case.spec.schedule.medoids, drawn))
+    elbow = Chart(
+        "Enough medoids?",
+        "The dotted line is the number in use, and should lie past the bend.",
+        [dotted_line(dataset.medoids, dataset.medoid_distance, "", AFTER)],
+        axes("Medoids", axis("Mean distance to a medoid", rangemode="tozero"), shapes=[in_use]),
+        half=True,
+    )
+    text = f"Each step has {drawn:,} scenarios. A few typical ones, the medoids, stand for them."
+    return Section("Scenarios", [text], [settling, elbow])

@@ -5,15 +5,29 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import xarray as xr
-from matplotlib.figure import Figure
 
 from wakejax.app.cases import Case
+from wakejax.app.reports._charts import BLUES, Chart, axes, compass, hovering, scale
 from wakejax.app.reports._figures import Figures, Summary, about_farm
+from wakejax.app.reports._maps import direction_slider, map_axes, outline, turbines
 from wakejax.app.reports._output import RECORD_FILES, write_record
-from wakejax.app.reports._page import Chart, Lead, render_page
+from wakejax.app.reports._page import Opening, Section, Table, Tile, render_page
+from wakejax.app.reports._words import per_cent_of
 from wakejax.io import write_table
+from wakejax.plot import AFTER, LOSS
 
 STEERING_FILES = ["yaw.csv", *RECORD_FILES]
+
+# Angles that the page holds for its slider.
+_MOST_ANGLES = 100_000
+_TERMS = {
+    "Annual energy with no yaw": "AEP after wakes, with every turbine facing the wind.",
+    "Annual energy with the table": "In the case's own wind, with the angles of the nearest bin.",
+    "Net energy with no yaw": "After the case's other losses too.",
+    "Gain": "It leaves out the loads of yawing, and the time that a yaw drive takes.",
+    "Bins": "The rows of yaw.csv.",
+    "Turbulence": "The case's mean, for which the table holds. Steering gains more in less.",
+}
 
 
 def steering_figures(summary: Summary) -> Figures:
@@ -42,39 +56,58 @@ def write_steering(folder: Path, case: Case, summary: Summary, dataset: xr.Datas
 
 
 def _report(summary: Summary, dataset: xr.Dataset) -> str:
-    return render_page(
-        about_farm(summary),
-        [Lead(f"{100 * summary['gain']:+.2f} %", "annual energy from wake steering")],
-        summary["warnings"],
-        steering_figures(summary),
-        lambda: [_gains(dataset), _best_bin(dataset)],
-        dataset.attrs,
+    kind = "net_aep_gwh" if "net_aep_gwh" in summary else "aep_gwh"
+    before, after, gain = summary[f"unsteered_{kind}"], summary[kind], summary["gain"]
+    answer = (
+        f"Net AEP {'falls' if gain < 0 else 'gains'} {per_cent_of(abs(gain))} from wake steering, "
+        f"from {before:,.1f} to {after:,.1f} GWh."
     )
-
-
-def _gains(dataset: xr.Dataset) -> Chart:
-    figure = Figure(figsize=(9, 3.4))
-    axes, gain = figure.subplots(), (dataset.power - dataset.unsteered_power).values.T
-    mesh = axes.pcolormesh(
-        dataset.wind_direction, dataset.wind_speed, gain, cmap="Blues", vmin=0, rasterized=True
+    basis = (
+        "AEP is annual energy production. Upwind turbines yaw to push their wakes aside, giving up "
+        "some power so that those behind them make more. The gain is by one wake model in the "
+        "case's own wind, so it has no range over models or years."
     )
-    axes.set(xlabel="Wind direction, °", ylabel="Wind speed, m/s", xticks=range(0, 360, 45))
-    figure.colorbar(mesh, label="Gain, MW")
-    return Chart("Where steering pays", "The gain in each bin of the table.", figure)
+    gains = dataset.power - dataset.unsteered_power
+    tiles = [
+        Tile("Gain", f"{after - before:+z,.2f} GWh", "A year, with the table of yaw angles."),
+        Tile("Best bin", f"{float(gains.max()):+z,.2f} MW", "The most that steering adds."),
+        Tile("Largest yaw", f"{float(abs(dataset.yaw).max()):g}°", "From the wind, in any bin."),
+    ]
+    figures = Section("All figures", [], table=Table(steering_figures(summary), _TERMS))
+    opening = Opening(about_farm(summary), answer, basis, tiles, summary.get("warnings", ()))
+    return render_page(opening, [_gains(gains), _angles(dataset, gains), figures], dataset.attrs)
 
 
-def _best_bin(dataset: xr.Dataset) -> Chart:
-    best = dataset.isel((dataset.power - dataset.unsteered_power).argmax(...))
-    figure, reach = Figure(figsize=(9, 4.8)), float(np.abs(best.yaw).max()) or 1.0
-    axes, facing = figure.subplots(), np.radians(float(best.wind_direction) - best.yaw.values)
-    east, north = ((best[axis] - best[axis].mean()) / 1000 for axis in "xy")
-    dots = axes.scatter(east, north, 70, best.yaw, cmap="coolwarm", vmin=-reach, vmax=reach)
-    axes.quiver(
-        east, north, np.cos(facing), -np.sin(facing), scale=4, width=0.015, units="inches",
-        pivot="middle", headwidth=1, headlength=0, headaxislength=0,
-    )  # fmt: skip
-    axes.set(xlabel="East, km", ylabel="North, km")
-    axes.set_aspect("equal", "datalim")
-    figure.colorbar(dots, label="Yaw, ° anticlockwise")
-    wind = f"{float(best.wind_speed):g} m/s from {float(best.wind_direction):g}°"
-    return Chart("The bin that gains most", f"Each bar is a rotor, in {wind}.", figure)
+def _gains(gains: xr.DataArray) -> Section:
+    field = {"type": "heatmap", "x": gains.wind_direction, "y": gains.wind_speed, "zmin": 0}
+    field |= {"z": gains.T.astype(float).round(3)} | scale("Gain, MW", ["#fff", *BLUES[1:]])
+    field |= hovering("%{z:+,.2f} MW in %{y} m/s from %{x}")
+    text = (
+        "The farm's gain in each bin of the table. It is largest where the wind blows along a row, "
+        "and is gone once every turbine is at rated power."
+    )
+    chart = Chart("", "", [field], axes(compass("Wind from"), "Wind speed, m/s"), height=400)
+    return Section("Where steering pays", [text], [chart])
+
+
+def _angles(dataset: xr.Dataset, gains: xr.DataArray) -> Section:
+    direction, speed = np.unravel_index(gains.values.argmax(), gains.shape)
+    yaw = dataset.yaw.isel(wind_speed=speed).astype(float).round(1)
+    stride = -(-yaw.size // _MOST_ANGLES)
+    yaw, reach = yaw[direction % stride :: stride], float(abs(yaw).max()) or 1.0
+    rotors = turbines(dataset, [f"Turbine {name}" for name in dataset.turbine.values])
+    rotors |= hovering("%{hovertext}\nYaw %{marker.color:+.1f}°")
+    style = rotors["marker"] | {"symbol": "diamond-wide", "size": 1.4 * rotors["marker"]["size"]}
+    style |= {"cmin": -reach, "cmax": reach} | scale("Yaw, ° anticlockwise", [AFTER, "#fff", LOSS])
+    directions = yaw.wind_direction.values
+    views = [
+        {"marker": style | {"color": angles, "angle": wind - angles}}
+        for wind, angles in zip(directions, yaw.values, strict=True)
+    ]
+    text = (
+        f"Each rotor from above, in {float(yaw.wind_speed):g} m/s. The slider starts at the bin "
+        "that gains most. A positive angle steers the wake to the right, looking downwind."
+    )
+    chart = Chart("", "", [*outline(dataset, "#f3f7fb"), rotors], map_axes(dataset), views=views)
+    slider = direction_slider(directions, int(direction // stride))
+    return Section("The yaw angles", [text], [chart], choice=slider)

@@ -22,13 +22,13 @@ _SOURCES = {
 
 def yield_tables(evaluation: Summary) -> dict[str, Figures]:
     """By title."""
-    tables = {"From gross to net": _gross_to_net(evaluation)}
+    tables = {"From gross to net": gross_to_net(evaluation)}
     if "exceedance" in evaluation:
-        tables["Uncertainty of net energy"] = _exceedance(evaluation)
+        tables["Uncertainty of net energy"] = exceedance_table(evaluation)
     return tables
 
 
-def _gross_to_net(evaluation: Summary) -> Figures:
+def gross_to_net(evaluation: Summary) -> Figures:
     """Losses are differences of rounded totals, so that the rows add up as they are printed."""
     gross, losses = evaluation["gross_aep_gwh"], evaluation["losses"]
     left = gross - np.cumsum([0, *losses.values()])
@@ -36,8 +36,9 @@ def _gross_to_net(evaluation: Summary) -> Figures:
     printed = [float(f"{energy:.2f}") for energy in left]
     rows = [["Gross energy", f"{printed[0]:,.2f}", ""]]
     for name, before, ends in zip(losses, left, itertools.pairwise(printed), strict=False):
-        label = "neighbours' wakes" if name == NEIGHBOUR_WAKES else name.replace("_", " ")
-        rows.append([f"   {label}", f"{ends[1] - ends[0]:z,.2f}", _share(losses[name], before)])
+        rows.append(
+            [f"   {loss_label(name)}", f"{ends[1] - ends[0]:z,.2f}", _share(losses[name], before)]
+        )
     shares = 100 * np.array(evaluation["turbine_shares"])
     rows += [
         ["Net energy", f"{printed[-1]:,.2f}", _share(gross - left[-1], gross)],
@@ -47,11 +48,15 @@ def _gross_to_net(evaluation: Summary) -> Figures:
     return Figures(["", "GWh a year", "Loss"], rows)
 
 
+def loss_label(name: str) -> str:
+    return "neighbours' wakes" if name == NEIGHBOUR_WAKES else name.replace("_", " ")
+
+
 def _share(part: float, whole: float) -> str:
     return f"{100 * part / whole:z.2f} %" if whole else ""
 
 
-def _exceedance(evaluation: Summary) -> Figures:
+def exceedance_table(evaluation: Summary) -> Figures:
     one_year, lifetime = (evaluation["exceedance"][key] for key in ("one_year", "lifetime"))
     std, years = (evaluation["uncertainty"][key] for key in ("std_gwh", "lifetime_years"))
     rows = [[p.upper(), f"{one_year[p]:,.2f}", f"{lifetime[p]:,.2f}"] for p in one_year]
@@ -78,12 +83,3 @@ def by_turbine(case: Case, dataset: xr.Dataset) -> pd.DataFrame:
         "capacity_factor": net / np.where(most > 0, most, 1),
     }
     return pd.DataFrame(table)
-
-
-def turbine_figures(table: pd.DataFrame) -> Figures:
-    columns = ["turbine", "gross_aep_gwh", "net_aep_gwh", "share", "capacity_factor"]
-    rows = [
-        [name, f"{gross:,.3f}", f"{net:,.3f}", _share(share, 1), _share(factor, 1)]
-        for name, gross, net, share, factor in table[columns].itertuples(index=False)
-    ]
-    return Figures(["", "Gross, GWh", "Net, GWh", "Share", "Capacity factor"], rows)

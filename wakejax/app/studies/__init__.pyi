@@ -7,6 +7,8 @@ from ._evaluation import about as about
 from ._evaluation import clearances as clearances
 from ._evaluation import evaluate as evaluate
 from ._evaluation import feasibility as feasibility
+from ._flow_maps import FlowMaps as FlowMaps
+from ._flow_maps import flow_maps as flow_maps
 from ._goals import GOALS as GOALS
 from ._goals import goal_name as goal_name
 from ._goals import relative_gain as relative_gain

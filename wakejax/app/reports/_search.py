@@ -1,0 +1,106 @@
+"""How an optimiser came to its layout, and how much of the gain holds elsewhere."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from wakejax.app.reports._charts import (
+    DISTINCT,
+    Chart,
+    axes,
+    axis,
+    bars,
+    dots,
+    dotted_line,
+    height_for,
+    hovering,
+    line,
+    rows,
+    with_room,
+)
+from wakejax.app.reports._page import Section
+from wakejax.app.reports._result import Result
+from wakejax.app.reports._words import per_cent_of
+from wakejax.app.studies import GOALS, relative_gain
+from wakejax.plot import AFTER, BEFORE, LOSS, estimated_gain
+
+_OTHER_WINDS = {"turned": "Wind turned by ±5°", "refined": "Rose refined to 1°"}
+_MOST_STARTS = 100
+
+
+def gain_section(result: Result) -> Iterator[Section]:
+    if not result.is_optimised:
+        return
+    checks = result.summary["gain_checks"]
+    groups = {
+        "As optimised": {"This case": result.energy_gain},
+        "Other wake models": checks.get("models", {}),
+        "Other wind": {label: checks[key] for key, label in _OTHER_WINDS.items() if key in checks},
+        "Single years": {year: relative_gain(*both) for year, both in result.years.items()},
+    }
+    labels: list[str] = []
+    traces = []
+    for (name, gains), colour in zip(groups.items(), DISTINCT, strict=False):
+        trace = bars([100 * gain for gain in gains.values()], name, colour, "+z.2f")
+        traces += [trace | {"y": len(labels) + np.arange(len(gains))}] if gains else []
+        labels += gains
+    gains = [gain for group in groups.values() for gain in group.values()]
+    text = (
+        "An optimiser fits the wake model and the wind that it is given, so both layouts were "
+        f"scored again under others. Over all of these, net AEP changes by "
+        f"{per_cent_of(*gains, sign='+')}. A gain that stays near the first bar is one to rely on."
+    )
+    if "held_out" in checks:
+        text += (
+            " In the held-out period, which the optimiser never saw, the gain in its objective is "
+            f"{per_cent_of(checks['held_out'], sign='+')}."
+        )
+    if result.summary.get("steer"):
+        text += " The other models are not steered."
+    across = with_room("Gain in net AEP, %", 100 * np.array(gains))
+    frame = axes(across, rows(labels), barmode="overlay")
+    chart = Chart("", "", traces, frame, height=height_for(len(labels)))
+    yield Section("How sure the gain is", [text], [chart])
+
+
+def search_section(result: Result) -> Iterator[Section]:
+    if "estimate" not in result.dataset:
+        return
+    summary, gain = result.summary, estimated_gain(result.dataset)
+    done, ranked = 100 * result.dataset.progress.values, np.argsort(gain[-1])[::-1]
+    best, *others = (gain[:, start] for start in ranked[:_MOST_STARTS])
+    hover = hovering("%{y:+.2f} % after %{x:.0f} % of the run")
+    group = {"legendgroup": "others", "hoverinfo": "skip"}
+    traces = [
+        line(done, each, "Other starts", BEFORE, width=1) | group | {"showlegend": not index}
+        for index, each in enumerate(others)
+    ]
+    traces.append(line(done, best, "Quick estimate", AFTER) | hover)
+    exact = dots(done[-1:], [100 * summary["gain"]], "Result, scored in full", LOSS, size=10)
+    traces.append(exact | hovering("%{y:+.2f} %"))
+    text = (
+        f"The method {summary['method']} sought the most {GOALS[summary['objective']].label}, and "
+        f"the run took {summary['seconds']:,.0f} s. Along the way, layouts are compared by a quick "
+        "estimate on one small sample of wind cases, which is what the progress line shows. It "
+        f"ended at {per_cent_of(best[-1] / 100, sign='+')}. Scored on all of the wind, the gain is "
+        f"{per_cent_of(summary['gain'], sign='+')}, and that is the result."
+    )
+    if "revenue" in result.final_score and summary["objective"] in {"revenue", "day-ahead", "npv"}:
+        text += " The estimate also bids on fewer forecasts than the result does."
+    if result.case.spec.optimize.start == "random" or not summary["initial"]["feasible"]:
+        text += " The estimate counts from the first feasible start, and not the initial layout."
+    frame = axes("Share of the run, %", "Gain, %")
+    yield Section("The search", [text], [Chart("", "", traces, frame, height=300)])
+
+
+def designs_section(result: Result) -> Iterator[Section]:
+    if not (designs := result.summary.get("designs")):
+        return
+    traces = []
+    for index, turbine in enumerate(dict.fromkeys(design["turbine"] for design in designs)):
+        own = sorted((d["count"], d["value"]) for d in designs if d["turbine"] == turbine)
+        counts, values = zip(*own, strict=True)
+        trace = dotted_line(counts, values, str(turbine), DISTINCT[index % len(DISTINCT)])
+        traces.append(trace | hovering("%{fullData.name}\n%{x} turbines: %{y:,.5~r}"))
+    frame = axes(axis("Turbines", tickformat="d"), GOALS[result.summary["objective"]].label)
+    yield Section("How many turbines", [], [Chart("", "", traces, frame)])
