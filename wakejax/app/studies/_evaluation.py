@@ -63,9 +63,9 @@ def about(case: Case) -> dict[str, Any]:
 def _evaluate(case: Case, seed: int) -> Evaluation:
     per_year = float(case.climate.per_year)
     waked, of_members = with_members(case.model, case)
-    power, energy, unsettled = waked
+    power, energy, unsettled, turbulence = waked
     warn_if_unsettled(unsettled[:, None])
-    free_power, free_energy, _ = production(NoWakes(), case)
+    free_power, free_energy, *_ = production(NoWakes(), case)
     summary = about(case) | {
         "hours": float(case.climate.period_hours),
         "aep_gwh": energy.sum() * per_year / 1000,
@@ -83,6 +83,7 @@ def _evaluate(case: Case, seed: int) -> Evaluation:
     dataset = site_dataset(case).assign(
         aep=("turbine", energy * per_year / 1000, {"units": "GWh"}),
         aep_without_wakes=("turbine", free_energy * per_year / 1000, {"units": "GWh"}),
+        mean_turbulence=("turbine", turbulence, {"units": "1"}),
         power=(wind.duration.dims, power, {"units": "MW"}),
         power_without_wakes=(wind.duration.dims, free_power, {"units": "MW"}),
     )

@@ -28,15 +28,17 @@ class Production(NamedTuple):
     """Each turbine's over the period, in MWh."""
     unsettled: np.ndarray
     """The most that a flow has of it, in each case that was solved."""
+    turbulence: np.ndarray
+    """Each turbine's mean over the period."""
 
     def times(self, factor: float) -> "Production":
         return self._replace(power=factor * self.power, energy=factor * self.energy)
 
 
 @eqx.filter_jit
-def _turbine_power(model: FlowModel, farm: Farm, inflow: Inflow) -> tuple[Array, Array | None]:
+def _at_turbines(model: FlowModel, farm: Farm, inflow: Inflow) -> tuple[Array, Array, Array | None]:
     flow = simulate(model, farm, inflow)
-    return flow.power_mw, None if flow.unsettled is None else flow.unsettled.max(axis=-1)
+    return flow.power_mw, flow.ti, None if flow.unsettled is None else flow.unsettled.max(axis=-1)
 
 
 def production(model: FlowModel, case: Case) -> Production:
@@ -53,8 +55,8 @@ def with_members(model: FlowModel, case: Case) -> tuple[Production, dict[str, fl
     if not model.members:
         return _solved(model, case), energies
     shares = np.array([member.share for member in model.members.values()], np.float64)
-    power, energy, unsettled = map(np.stack, zip(*parts.values(), strict=True))
-    return Production(shares @ power, shares @ energy, unsettled.max(axis=0)), energies
+    power, energy, unsettled, ti = map(np.stack, zip(*parts.values(), strict=True))
+    return Production(shares @ power, shares @ energy, unsettled.max(axis=0), shares @ ti), energies
 
 
 def _for_member(model: FlowModel, name: str) -> FlowModel:
@@ -74,18 +76,21 @@ def _solved(model: FlowModel, case: Case) -> Production:
         inflow = inflow.replaced(direction=inflow.direction[..., :1])
     slices = -(-hours.size * case.farm.size // SLICE)
     length = -(-len(hours) // slices)
-    farm_power, energy, unsettled = [], np.zeros(case.farm.size), np.zeros(hours.shape)
+    farm_power, unsettled = [], np.zeros(hours.shape)
+    energy, turbulence = np.zeros((2, case.farm.size))
     for start in range(0, len(hours), length):
         # Slices of one length share one compilation.
         rows = np.minimum(np.arange(start, start + length), len(hours) - 1)
         part = inflow.mapped(operator.itemgetter(rows))
-        power, open_by = to_numpy(_turbine_power(model, case.farm, part))
-        power = power[: len(hours) - start].reshape(-1, case.farm.size).astype(np.float64)
-        farm_power.append(power.sum(axis=1))
-        energy += hours[start : start + length].ravel() @ power
+        *by_turbine, open_by = to_numpy(_at_turbines(model, case.farm, part))
+        weights = hours[start : start + length].ravel()
+        power, ti = (values.reshape(-1, case.farm.size)[: len(weights)] for values in by_turbine)
+        farm_power.append(power.sum(axis=1, dtype=np.float64))
+        energy += weights @ power
+        turbulence += weights @ ti / hours.sum()
         if open_by is not None:
             unsettled[rows] = open_by
-    return Production(np.concatenate(farm_power), energy, unsettled.ravel())
+    return Production(np.concatenate(farm_power), energy, unsettled.ravel(), turbulence)
 
 
 def net_production(case: Case) -> Production:
