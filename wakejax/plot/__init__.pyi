@@ -16,6 +16,7 @@ from ._series import by_sector as by_sector
 from ._series import cable_routes as cable_routes
 from ._series import estimated_gain as estimated_gain
 from ._series import mean_prices as mean_prices
+from ._series import own_centres as own_centres
 from ._series import shares_by_speed as shares_by_speed
 from ._series import wake_loss as wake_loss
 from ._style import STYLE as STYLE

@@ -10,17 +10,27 @@ CENTRES = np.arange(_SECTORS) * 360 / _SECTORS
 _SPEED_CLASSES = [0, 5, 10, 15, 20, np.inf]
 
 
-def by_sector(result: xr.Dataset, weights: xr.DataArray) -> np.ndarray:
-    sector = np.floor(result.wind_direction.values * _SECTORS / 360 + 0.5).astype(int) % _SECTORS
-    return np.bincount(sector, weights.values, _SECTORS)
+def own_centres(result: xr.Dataset) -> np.ndarray:
+    """Those of the result's own rose, if that is even and coarser than `CENTRES`."""
+    own = np.unique(result.wind_direction.values)
+    is_even = np.allclose(np.diff(own), 360 / len(own), atol=0.01)
+    return own if is_even and 4 <= len(own) < _SECTORS else CENTRES
 
 
-def shares_by_speed(result: xr.Dataset) -> dict[str, np.ndarray]:
+def by_sector(
+    result: xr.Dataset, weights: xr.DataArray, centres: np.ndarray = CENTRES
+) -> np.ndarray:
+    turn, count = result.wind_direction.values - centres[0], len(centres)
+    sector = np.floor(turn * count / 360 + 0.5).astype(int) % count
+    return np.bincount(sector, weights.values, count)
+
+
+def shares_by_speed(result: xr.Dataset, centres: np.ndarray = CENTRES) -> dict[str, np.ndarray]:
     """For each class of speed, the per cent of the time in each sector."""
     speed, share = result.wind_speed, 100 * result.duration / result.duration.sum()
     return {
         f"{low}–{high}" if np.isfinite(high) else f"over {low} m/s": by_sector(
-            result, share * ((low <= speed) & (speed < high))
+            result, share * ((low <= speed) & (speed < high)), centres
         )
         for low, high in itertools.pairwise(_SPEED_CLASSES)
     }

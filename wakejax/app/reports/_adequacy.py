@@ -201,5 +201,5 @@ def _capacity_credit(summary: Summary, dataset: xr.Dataset) -> Section:
         "The line is the LOLE with power that never fails in place of the offshore fleet. Where "
         "it meets the fleet's own LOLE, that power is the fleet's capacity credit."
     )
-    frame = axes("Firm power, MW", axis("LOLE, h", type="log", dtick="D2"))
+    frame = axes("Firm power, MW", axis("LOLE, h", type="log", dtick="D2", tickformat=",~r"))
     return Section("Capacity credit", [text], [Chart("", "", traces, frame, height=300)])

@@ -83,8 +83,8 @@ def _report(summary: Summary, dataset: xr.Dataset) -> str:
         "Standard errors measure chance, and not a wrong model. Parameters with no note are "
         "constants of the wake model."
     )
-    figures = Section("All figures", [text], table=Table(calibration_figures(summary), _TERMS))
-    return render_page(_opening(summary), [*_comparisons(dataset), figures], dataset.attrs)
+    figures = Section("The fit", [text], table=Table(calibration_figures(summary), _TERMS))
+    return render_page(_opening(summary), [figures, *_comparisons(dataset)], dataset.attrs)
 
 
 def _opening(summary: Summary) -> Opening:
@@ -121,6 +121,7 @@ def _comparisons(dataset: xr.Dataset) -> list[Section]:
     steps = (power.sum("turbine") if by_turbine else power.fillna(0)).to_dataframe()
     sector, whose = (5, "a turbine") if by_turbine else (10, "the farm")
     direction = np.rint(dataset.wind_direction.values / sector) * sector % 360
+    by_speed = steps.groupby(dataset.wind_speed.values.round()).sum()
     sections = [
         _compared(
             "By direction",
@@ -132,8 +133,8 @@ def _comparisons(dataset: xr.Dataset) -> list[Section]:
         _compared(
             "By speed",
             "An error on the steep part of the curve points to the wind speed, and one at rated "
-            "power to a loss.",
-            steps.groupby(dataset.wind_speed.values.round()).sum(),
+            "power to a loss. Speeds with under 0.2 % of the records are left out.",
+            by_speed[by_speed.records >= 0.002 * by_speed.records.sum()],
             axis("Wind speed in the series, m/s"),
         ),
         _compared(
@@ -156,6 +157,7 @@ def _compared(title: str, text: str, sums: pd.DataFrame, across: dict[str, Any])
     if not pd.api.types.is_numeric_dtype(at):
         at, step = np.arange(len(at)), 1 + len(at) // _MOST_NAMED_TICKS
         across = across | {"tickvals": at[::step], "ticktext": [*means.index[::step]]}
+        across["zeroline"] = False
         named = {"hovertext": [*means.index], "hoverinfo": "text+y"}
     models = {"Before": BEFORE, "After": AFTER}
     levels = [line(at, means[name], name, colour) for name, colour in models.items()]

@@ -62,12 +62,14 @@ def over_time(y: str | Mapping[str, Any]) -> dict[str, Any]:
 
 
 def compass(title: str) -> dict[str, Any]:
-    return axis(title, tickvals=list(range(0, 361, 45)), ticksuffix="°")
+    ticks = range(0, 361, 45)
+    return axis(title, tickvals=[*ticks], ticktext=[f"{tick}°" for tick in ticks], zeroline=False)
 
 
 def rows(labels: Sequence[str]) -> dict[str, Any]:
     """An axis of rows, numbered from the top so that no label is read as a number or date."""
     ticks = {"tickvals": list(range(len(labels))), "ticktext": labels, "showgrid": False}
+    ticks |= {"ticklabelstandoff": 6}
     return ticks | {"range": [len(labels) - 0.5, -0.5], "zeroline": False, "fixedrange": True}
 
 

@@ -77,9 +77,7 @@ def _two_revenues(result: Result) -> list[str]:
     if gap <= 0:
         return [*text, both]
     cheap, share = cheap_shortfalls(result.final.sel(mode="joint"), market.imbalance_floor)
-    both += (
-        " That flatters, as the forecasts are centred on the record, so the wind never surprises."
-    )
+    both += " That flatters, as the forecasts are centred on the record, so nothing surprises."
     if 0.01 * gap < cheap < gap:
         both += (
             f" This accounts for {money(gap - cheap)} of the difference. The other {money(cheap)} "
@@ -119,7 +117,7 @@ def _side_by_side(
 
 def _prices(dataset: xr.Dataset) -> Chart:
     traces = [
-        dotted_line(CENTRES, mean, label, colour) | hovering("%{y:,.1f} per MWh from %{x}")
+        dotted_line(CENTRES, mean, label, colour) | hovering("%{y:,.1f} per MWh from %{x:.0f}°")
         for (label, mean), colour in zip(mean_prices(dataset).items(), (LOSS, AFTER), strict=True)
     ]
     caption = (

@@ -76,17 +76,16 @@ def search_section(result: Result) -> Iterator[Section]:
         for index, each in enumerate(others)
     ]
     traces.append(line(done, best, "Quick estimate", AFTER) | hover)
-    exact = dots(done[-1:], [100 * summary["gain"]], "Result, scored in full", LOSS, size=10)
-    traces.append(exact | hovering("%{y:+.2f} %"))
+    result_dot = dots(done[-1:], [100 * summary["gain"]], "Result, scored in full", LOSS, size=10)
+    traces.append(result_dot | hovering("%{y:+.2f} %"))
+    ended, exactly = (per_cent_of(each, sign="+") for each in (best[-1] / 100, summary["gain"]))
     text = (
         f"The method {summary['method']} sought the most {GOALS[summary['objective']].label}, and "
-        f"the run took {summary['seconds']:,.0f} s. Along the way, layouts are compared by a quick "
-        "estimate on one small sample of wind cases, which is what the progress line shows. It "
-        f"ended at {per_cent_of(best[-1] / 100, sign='+')}. Scored on all of the wind, the gain is "
-        f"{per_cent_of(summary['gain'], sign='+')}, and that is the result."
+        f"the run took {summary['seconds']:,.0f} s. The result is a gain of {exactly}, scored on "
+        f"all of the wind. The progress line ended at {ended}, as it is a quick estimate on a "
+        "small sample of wind cases. That sample stays the same throughout, which ranks layouts "
+        "well, but its chance error never averages out."
     )
-    if "revenue" in result.final_score and summary["objective"] in {"revenue", "day-ahead", "npv"}:
-        text += " The estimate also bids on fewer forecasts than the result does."
     if result.case.spec.optimize.start == "random" or not summary["initial"]["feasible"]:
         text += " The estimate counts from the first feasible start, and not the initial layout."
     frame = axes("Share of the run, %", "Gain, %")

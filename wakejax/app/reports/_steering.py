@@ -26,7 +26,7 @@ _TERMS = {
     "Net energy with no yaw": "After the case's other losses too.",
     "Gain": "It leaves out the loads of yawing, and the time that a yaw drive takes.",
     "Bins": "The rows of yaw.csv.",
-    "Turbulence": "The case's mean, for which the table holds. Steering gains more in less.",
+    "Turbulence": "The case's mean, for which the table holds. Steering gains less in more turbulence.",
 }
 
 
@@ -81,7 +81,7 @@ def _report(summary: Summary, dataset: xr.Dataset) -> str:
 def _gains(gains: xr.DataArray) -> Section:
     field = {"type": "heatmap", "x": gains.wind_direction, "y": gains.wind_speed, "zmin": 0}
     field |= {"z": gains.T.astype(float).round(3)} | scale("Gain, MW", ["#fff", *BLUES[1:]])
-    field |= hovering("%{z:+,.2f} MW in %{y} m/s from %{x}")
+    field |= hovering("%{z:+,.2f} MW in %{y} m/s from %{x:.4~r}°")
     text = (
         "The farm's gain in each bin of the table. It is largest where the wind blows along a row, "
         "and is gone once every turbine is at rated power."

@@ -9,54 +9,56 @@ import xarray as xr
 from wakejax.app.reports._charts import BLUES, Chart, Trace, axes, axis, hovering, line
 from wakejax.app.reports._page import Section
 from wakejax.app.reports._result import Result
-from wakejax.plot import AFTER, BACKGROUND, BEFORE, CENTRES, LOSS, by_sector, shares_by_speed
+from wakejax.plot import AFTER, BACKGROUND, BEFORE, LOSS, by_sector, own_centres, shares_by_speed
 
 
 def wind_section(result: Result) -> Iterator[Section]:
     dataset, per_year = result.dataset, float(result.case.climate.per_year)
+    centres = own_centres(dataset)
+    shares = shares_by_speed(dataset, centres)
     wind = [
-        _petals(shares, label, colour, "%{r:.2f} % of the time")
-        for (label, shares), colour in zip(shares_by_speed(dataset).items(), BLUES, strict=True)
+        _petals(centres, values, label, colour, "%{r:.2f} % of the time")
+        for (label, values), colour in zip(shares.items(), BLUES, strict=True)
     ]
 
     def energy(power: xr.DataArray) -> np.ndarray:
-        return by_sector(dataset, power * dataset.duration) * per_year / 1000
+        return by_sector(dataset, power * dataset.duration, centres) * per_year / 1000
 
     # In uneven wind, a layout that has moved can make more than the first one's gross.
-    first = next(iter(result.layouts.values()))
-    gross = "Initial, gross" if result.is_optimised else "Gross"
-    made = [_petals(energy(first.power_without_wakes), gross, BACKGROUND, "%{r:,.2f} GWh")]
-    colours = [LOSS, AFTER][-len(result.layouts) :]
+    gross = energy(next(iter(result.layouts.values())).power_without_wakes)
+    label = "Initial, gross" if result.is_optimised else "Gross"
+    made = [_petals(centres, gross, label, BACKGROUND, "%{r:,.2f} GWh")]
+    colours, closed = [LOSS, AFTER][-len(result.layouts) :], [*range(len(centres)), 0]
     for (name, layout), colour in zip(result.layouts.items(), colours, strict=True):
-        totals = energy(layout.power)
-        ring = {"type": "scatterpolar", "r": [*totals, totals[0]], "theta": [*CENTRES, 0]}
+        ring = {"type": "scatterpolar", "r": energy(layout.power)[closed], "theta": centres[closed]}
         ring |= {"name": name or "After wakes", "mode": "lines", "line": {"color": colour}}
         made.append(ring | hovering("%{fullData.name}, from %{theta}\n%{r:,.2f} GWh"))
     mean = np.average(dataset.wind_speed, weights=dataset.duration)
     height = result.case.climate.inflow.height
-    where = "hub height" if height is None else f"{float(height):g} m"
     text = (
-        f"By where the wind comes from, in sectors of 10°. Its mean speed is {mean:.2f} m/s at "
-        f"{where}."
+        f"By where the wind comes from, in sectors of {360 / len(centres):.3g}°. Its mean speed is "
+        f"{mean:.2f} m/s at {'hub height' if height is None else f'{float(height):g} m'}."
     )
+    frame = _polar(calmest=min((45, 135, 225, 315), key=lambda d: np.interp(d, centres, gross)))
     caption = "Where a line falls far short of the grey petals, wakes cost most."
     charts = [
-        Chart("Wind rose", "The share of the time, by wind speed.", wind, _polar(" %"), True, 400),
-        Chart("Energy rose, GWh a year", caption, made, _polar(""), True, 400),
+        Chart("Wind rose, % of the time", "Coloured by wind speed.", wind, frame, True, 400),
+        Chart("Energy rose, GWh a year", caption, made, frame, True, 400),
     ]
     yield Section("Wind", [text], charts)
 
 
-def _petals(values: np.ndarray, name: str, colour: str, amount: str) -> Trace:
-    petals = {"type": "barpolar", "r": values, "theta": CENTRES, "name": name}
+def _petals(centres: np.ndarray, values: np.ndarray, name: str, colour: str, amount: str) -> Trace:
+    petals = {"type": "barpolar", "r": values, "theta": centres, "name": name}
     text = "%{fullData.name}, from %{theta}\n" + amount
     return petals | {"marker": {"color": colour, "line": {"width": 0}}} | hovering(text)
 
 
-def _polar(unit: str) -> dict[str, Any]:
+def _polar(calmest: float) -> dict[str, Any]:
+    """The scale lies where the petals are short."""
     grid = {"gridcolor": "#e1e7ee", "linecolor": "#c3cdd8", "ticks": ""}
     around = {"direction": "clockwise", "tickvals": [0, 90, 180, 270], "ticktext": [*"NESW"]}
-    out = {"nticks": 5, "ticksuffix": unit, "angle": -45, "tickangle": -45, "showline": False}
+    out = {"nticks": 5, "angle": 90 - calmest, "tickangle": 90 - calmest, "showline": False}
     return {
         "polar": {"angularaxis": grid | around, "radialaxis": grid | out},
         "legend": {"y": -0.07, "yanchor": "top", "x": 0.5, "xanchor": "center"},

@@ -29,10 +29,17 @@ const CONFIG = {
   modeBarButtons: [["zoomIn2d", "zoomOut2d", "pan2d", "resetScale2d", "toImage"]],
   toImageButtonOptions: { filename: "chart", scale: 2 },
 };
-// In pixels: what a map's axes and scale take, and the most that the map itself does.
-const MAP = { beside: 70, aboveAndBelow: 130, tallest: 600, tallestOnPaper: 400 };
+// In pixels: what a map's axes and scale take, the most that the map itself does, and the width
+// that its markers' sizes are given for.
+const MAP = { beside: 70, aboveAndBelow: 130, tallest: 560, tallestOnPaper: 400, usualWidth: 520 };
 
 const isPrinting = () => document.documentElement.classList.contains("printing");
+
+function withMarkersFor(width, trace) {
+  if (!trace.marker) return trace;
+  const factor = Math.min(Math.max(width / MAP.usualWidth, 0.6), 1.4);
+  return { ...trace, marker: { ...trace.marker, size: trace.marker.size * factor } };
+}
 
 class Chart {
   constructor(figure) {
@@ -70,8 +77,9 @@ class Chart {
   }
 
   draw() {
-    const traces = [...this.traces.slice(0, -1), { ...this.traces.at(-1), ...this.view() }];
+    let traces = [...this.traces.slice(0, -1), { ...this.traces.at(-1), ...this.view() }];
     const size = this.size();
+    if (this.isMap) traces = traces.map((trace) => withMarkersFor(size.width, trace));
     this.element.style.height = `${size.height}px`;
     this.drawnWidth = size.width;
     const font = { size: isPrinting() ? 10 : size.width < 420 ? 11 : 12 };
