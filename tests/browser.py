@@ -3,6 +3,7 @@
 import contextlib
 import shutil
 
+import numpy as np
 import pytest
 
 FLAGS = (
@@ -29,9 +30,9 @@ def opened(report, **options):
             page.on(event, lambda fault: complaints.append(fault.message))
         page.goto(report.as_uri())
         page.wait_for_selector("body.drawn", timeout=120_000)
-        assert page.eval_on_selector_all(".chart", EMPTY) == []
+        assert not (empty := page.eval_on_selector_all(".chart", EMPTY)), empty
         yield page
-        assert complaints == []
+        assert complaints == [], complaints
         assert [url for url in requests if not url.startswith("data:")] == [report.as_uri()]
         browser.close()
 
@@ -40,3 +41,9 @@ def assert_fits_a_phone(report):
     with opened(report, viewport={"width": 360, "height": 740}, has_touch=True) as page:
         assert page.locator(".chart").count() > 1
         assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def grid_of(heatmap, values):
+    """The x and y of each of its values."""
+    row, column = np.indices(values.shape)
+    return np.array([heatmap["x0"] + heatmap["dx"] * column, heatmap["y0"] + heatmap["dy"] * row])

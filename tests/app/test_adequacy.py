@@ -8,6 +8,7 @@ import pytest
 import xarray as xr
 
 import wakejax as wj
+from tests.browser import assert_fits_a_phone
 from tests.support import assert_refused, command, command_json, finish, start_command
 from wakejax.app import adequacy, load_system
 
@@ -71,6 +72,7 @@ def test_the_example_and_its_files_agree_and_two_devices_give_the_same(grid, tmp
     assert json.loads(finish(sharded)[0])["loee_mwh"] == pytest.approx(
         summary["loee_mwh"], rel=1e-3
     )
+    assert_fits_a_phone(tmp_path / "report.html")
 
 
 @pytest.mark.long

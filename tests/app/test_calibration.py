@@ -10,6 +10,7 @@ import xarray as xr
 
 import wakejax as wj
 from benchmarks.calibration import CURVES, TI, pywake_scada, weather_and_stops, write_farm
+from tests.browser import assert_fits_a_phone
 from tests.support import assert_refused, command, command_json
 from wakejax.app import calibrate, evaluate, load_case
 
@@ -72,6 +73,7 @@ def test_it_finds_what_was_hidden_and_the_written_case_scores_as_reported(case, 
     moved = shutil.copytree(tmp_path, tmp_path.with_name("moved"))
     shutil.rmtree(case.parent)
     assert_gives_the_reported_power(moved / "out", atol=1e-3)
+    assert_fits_a_phone(moved / "out/report.html")
 
 
 def test_evaluate_scores_a_meter_on_its_own_step_with_the_cases_losses(case):

@@ -6,6 +6,7 @@ import pytest
 import xarray as xr
 
 import wakejax as wj
+from tests.browser import assert_fits_a_phone
 from tests.support import assert_refused, command, command_json, load
 from wakejax.app import schedule
 
@@ -38,6 +39,7 @@ def test_the_example_has_calms_and_negative_prices_and_its_files_agree(tomorrow,
     assert offers.is_monotonic_increasing.all()
     assert "from wake steering" in (tmp_path / "run/report.html").read_text()
     assert_refused(command("schedule", tomorrow, "--out", tmp_path / "run"), "--overwrite")
+    assert_fits_a_phone(tmp_path / "run/report.html")
 
 
 @pytest.mark.long
@@ -106,6 +108,7 @@ def test_the_table_of_yaw_angles_gives_its_own_powers(case_file, tmp_path):
         command_json("evaluate", case_file)["aep_gwh"]
     )
     assert xr.load_dataset(tmp_path / "run/result.nc").yaw.shape == (36, 3, 6)
+    assert_fits_a_phone(tmp_path / "run/report.html")
 
 
 @pytest.mark.long

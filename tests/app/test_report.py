@@ -14,6 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import wakejax as wj
+from tests.browser import grid_of
 from tests.support import synthetic_market, synthetic_table, write_case
 from wakejax.app import evaluate, load_case
 from wakejax.app.reports import headline_figures
@@ -76,11 +77,10 @@ def test_the_flow_map_is_the_models_wind_at_the_places_of_its_axes(scored):
     (chart,) = charts_of(page, "Wakes")
     field, speeds = chart["traces"][-1], unpacked(chart["frames"])
     free = float(re.search(r"when (\d+) m/s reach the site", page)[1])
-    x, y = (
-        1000 * np.linspace(*field[axis][:: len(field[axis]) - 1], len(field[axis])) for axis in "xy"
-    )
+    x, y = 1000 * grid_of(field, speeds[0])
+    x, y = x - case.origin[0], y - case.origin[1]
     wind = wj.Inflow(free, [70, 270], 0.07)
-    expected = np.asarray(wj.speed_at(case.model, case.farm, wind, x[None], y[:, None]))
+    expected = np.asarray(wj.speed_at(case.model, case.farm, wind, x, y))
     assert len(speeds) == 36
     assert expected.min() < free / 2
     # The axes are rounded to a metre, which matters at a rotor's edge.

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from tests.browser import assert_fits_a_phone, opened
+from tests.browser import assert_fits_a_phone, grid_of, opened
 from tests.support import command_json, write_case
 from wakejax.app import evaluate, load_case
 from wakejax.app.reports._layout import render_report
@@ -82,11 +82,12 @@ class TestOnADesktop:
         points = section(page, "The site").locator(".chart").last.locator(".point")
         for index, name in enumerate(NAMES):
             own = final.isel(turbine=index)
-            assert hover_lines(page, points.nth(index))[:4] == [
+            assert hover_lines(page, points.nth(index))[:5] == [
                 f"Turbine {name}",
                 f"Net AEP {own.net_aep:.2f} GWh",
                 f"Gross AEP {own.aep_without_wakes:.2f} GWh",
                 f"Wake loss {100 * (1 - own.aep / own.aep_without_wakes):.1f} %",
+                "Turbulence 7.0 %",
             ]
         assert LOSS in section(page, "From gross to net").locator(".ytick").all_text_contents()
         assert page.locator("img, u, main a, main b").count() == 0
@@ -112,10 +113,8 @@ class TestOnADesktop:
             page.evaluate("new Promise(requestAnimationFrame)")
             field = wakes.locator(".chart").first.evaluate("chart => chart.data.at(-1)")
             lost = np.max(field["z"]) - np.array(field["z"])
-            middle = [
-                np.sum(lost * each) / lost.sum() for each in np.meshgrid(field["x"], field["y"])
-            ]
-            shift = 1000 * np.array(middle) - [initial.x.mean(), initial.y.mean()]
+            middle = 1000 * np.sum(lost * grid_of(field, lost), axis=(1, 2)) / lost.sum()
+            shift = middle - [float(initial.x.mean()), float(initial.y.mean())]
             assert shift / np.hypot(*shift) == pytest.approx(downwind, abs=0.1)
 
     def test_the_table_sorts_by_number_and_by_name(self, page, run):

@@ -93,7 +93,8 @@ def flow_section(result: Result) -> Iterator[Section]:
     top, cell = float(np.nanmax(maps.speed)), maps.x[1] - maps.x[0]
     # The few points right behind a rotor would take most of the scale.
     low = min(max(float(np.nanmin(maps.speed)), _SLOWEST_SHOWN * top), top - 1)
-    field = {"type": "heatmap", "x": maps.x / 1000, "y": maps.y / 1000, "zsmooth": "fast"}
+    field = {"type": "heatmap", "zsmooth": "fast", "x0": maps.x[0] / 1000, "y0": maps.y[0] / 1000}
+    field |= {"dx": cell / 1000, "dy": cell / 1000}
     field |= {"zmin": low, "zmax": top} | scale("Wind speed, m/s", [*BLUES[:0:-1], "#f4f8fc"])
     field |= hovering("%{z:.1f} m/s")
     frame = _in_kilometres(*(ends[[0, -1]] + [-cell / 2, cell / 2] for ends in (maps.x, maps.y)))

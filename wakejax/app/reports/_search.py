@@ -83,8 +83,8 @@ def search_section(result: Result) -> Iterator[Section]:
         f"The method {summary['method']} sought the most {GOALS[summary['objective']].label}, and "
         f"the run took {summary['seconds']:,.0f} s. The result is a gain of {exactly}, scored on "
         f"all of the wind. The progress line ended at {ended}, as it is a quick estimate on a "
-        "small sample of wind cases. That sample stays the same throughout, which ranks layouts "
-        "well, but its chance error never averages out."
+        "small sample of wind cases. That sample stays the same throughout, so that layouts "
+        "can be compared, and its chance error therefore never averages out."
     )
     if result.case.spec.optimize.start == "random" or not summary["initial"]["feasible"]:
         text += " The estimate counts from the first feasible start, and not the initial layout."

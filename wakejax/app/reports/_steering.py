@@ -26,7 +26,7 @@ _TERMS = {
     "Net energy with no yaw": "After the case's other losses too.",
     "Gain": "It leaves out the loads of yawing, and the time that a yaw drive takes.",
     "Bins": "The rows of yaw.csv.",
-    "Turbulence": "The case's mean, for which the table holds. Steering gains less in more turbulence.",
+    "Turbulence": "The case's mean, for which the table holds. More of it leaves less to gain.",
 }
 
 

@@ -83,8 +83,8 @@ class Chart {
     this.element.style.height = `${size.height}px`;
     this.drawnWidth = size.width;
     const font = { size: isPrinting() ? 10 : size.width < 420 ? 11 : 12 };
-    // plotly writes a reader's zoom into the layout, and `uirevision` keeps that for the next view.
-    const layout = { ...structuredClone(this.layout), ...size, font, template: LOOK, uirevision: 1 };
+    // plotly keeps a reader's zoom in the element's layout.
+    const layout = { ...(this.element.layout ?? this.layout), ...size, font, template: LOOK };
     return Plotly.react(this.element, traces, layout, { ...CONFIG, displayModeBar: !this.layout.polar && "hover" });
   }
 }
