@@ -21,13 +21,13 @@ ADEQUACY_FILES = ["years.csv", "events.csv", *RECORD_FILES]
 _LOOKS = {"wakes": ("With wakes", AFTER), "power_curve": ("Power curve", LOSS)}
 _MOST_DOTS = 2000
 _TERMS = {
-    "LOLE,": "Loss of load expectation: the mean hours with load unserved, ± one standard error.",
-    "LOEE": "Loss of energy expectation, or expected energy not served (EENS).",
-    "LOLE95": "The hours with load unserved in the worst year of twenty.",
-    "Scarcity events": "Runs of hours with load unserved.",
-    "Offshore energy": "The fleet's AEP, after its turbines' outages.",
-    "Capacity credit": "The firm power that would give the same LOLE as the offshore fleet.",
-    "at most": "It takes a year with any loss as lost throughout.",
+    "LOLE,*": "Loss of load expectation: the mean hours with load unserved, ± one standard error.",
+    "LOEE*": "Loss of energy expectation, or expected energy not served (EENS).",
+    "LOLE95*": "The hours with load unserved in the worst year of twenty.",
+    "Scarcity events*": "Runs of hours with load unserved.",
+    "Offshore energy*": "The fleet's AEP, after its turbines' outages.",
+    "Capacity credit*": "The firm power that would give the same LOLE as the offshore fleet.",
+    "at most*": "It takes a year with any loss as lost throughout.",
 }
 
 

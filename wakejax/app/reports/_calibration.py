@@ -26,14 +26,14 @@ _REASONS = {
 }
 _MOST_NAMED_TICKS = 16
 _TERMS = {
-    "Bias in energy": "Modelled over measured energy, less one.",
-    "error, share": "The root mean square error of one record.",
+    "Bias in energy*": "Modelled over measured energy, less one.",
+    "error, share*": "The root mean square error of one record.",
     "speed_scale": "A factor on the series' wind speed.",
     "speed_offset": "Added to the series' wind speed, in m/s.",
     "direction_offset": "Added to the series' direction, in degrees.",
     "direction_std": "The spread of direction within a time step, in degrees.",
     "speed_up": "A factor on the wind at each turbine: their range, and their median error.",
-    "speed_up_by": "The same, by direction too.",
+    "speed_up_by*": "The same, by direction too.",
     "loss": "The share of energy lost to all that the case leaves out.",
     "Records": "Those read, and those used once faults and curtailment are set aside.",
 }

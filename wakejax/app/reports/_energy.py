@@ -98,7 +98,7 @@ def turbine_section(result: Result) -> Iterator[Section]:
     columns |= {"East, m": (final.x, "z,.0f"), "North, m": (final.y, "z,.0f")}
     cells = [[format(v, form) for v in np.asarray(values)] for values, form in columns.values()]
     listed = [[*row] for row in zip(map(str, final.turbine.values), *cells, strict=True)]
-    text = f"All {len(listed):,}{result.of_final}. Click a heading to sort by it."
+    text = f"A row for each turbine{result.of_final}. Click a heading to sort by it."
     if crs := result.dataset.attrs.get("crs"):
         text += f" Positions are in {crs}."
     figures = Figures(["Turbine", *columns], listed)

@@ -40,7 +40,7 @@ _ITEMS = {
 
 
 def revenue_section(result: Result) -> Iterator[Section]:
-    if "revenue" not in result.final_score:
+    if not {"day_ahead_bid", "imbalance_price"} <= result.dataset.keys():
         return
     joint, final = result.final_score["revenue"]["joint"], result.final
     unit, scale = money_unit(result.final_score)

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import json
 from collections.abc import Iterable, Mapping, Sequence
+from fnmatch import fnmatchcase
 from importlib import resources
 from importlib.util import find_spec
 from pathlib import Path
@@ -27,11 +28,11 @@ class Tile(NamedTuple):
 class Table(NamedTuple):
     figures: Figures
     notes: Mapping[str, str] = {}
-    """By how a row's label starts. The longest key that fits gives the note."""
+    """By a pattern of a row's label, like `Bias*`. The longest that fits gives the note."""
     sortable: bool = False
 
     def note_on(self, label: str) -> str:
-        fitting = [key for key in self.notes if label.strip().startswith(key)]
+        fitting = [key for key in self.notes if fnmatchcase(label.strip(), key)]
         return self.notes[max(fitting, key=len)] if fitting else ""
 
 

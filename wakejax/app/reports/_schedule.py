@@ -43,9 +43,9 @@ _MOST_LINES = 48
 _TERMS = {
     "Power curve, as promised": "Bids and income as if there were no wakes.",
     "Power curve, as settled": "The same bids, settled against the power with wakes.",
-    "Baseline": "Bids that allow for wakes, with every turbine facing the wind.",
+    "Baseline*": "Bids that allow for wakes, with every turbine facing the wind.",
     "Steering": "Bids that count on wake steering.",
-    "Steering for": "The energy bid stays within the baseline's forecast.",
+    "Steering for*": "The energy bid stays within the baseline's forecast.",
 }
 
 

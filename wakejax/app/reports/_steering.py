@@ -21,12 +21,12 @@ STEERING_FILES = ["yaw.csv", *RECORD_FILES]
 # Angles that the page holds for its slider.
 _MOST_ANGLES = 100_000
 _TERMS = {
-    "Annual energy with no yaw": "AEP after wakes, with every turbine facing the wind.",
-    "Annual energy with the table": "In the case's own wind, with the angles of the nearest bin.",
-    "Net energy with no yaw": "After the case's other losses too.",
+    "Annual energy with no yaw*": "AEP after wakes, with every turbine facing the wind.",
+    "Annual energy with the table*": "In the case's own wind, with the angles of the nearest bin.",
+    "Net energy with no yaw*": "After the case's other losses too.",
     "Gain": "It leaves out the loads of yawing, and the time that a yaw drive takes.",
-    "Bins": "The rows of yaw.csv.",
-    "Turbulence": "The case's mean, for which the table holds. More of it leaves less to gain.",
+    "Bins*": "The rows of yaw.csv.",
+    "Turbulence*": "The case's mean, for which the table holds. More of it leaves less to gain.",
 }
 
 

@@ -14,7 +14,7 @@ const LOOK = {
     margin: { l: 10, r: 10, t: 26, b: 10 },
     xaxis: AXIS,
     yaxis: AXIS,
-    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal", bgcolor: "rgba(0,0,0,0)" },
     hovermode: "closest",
     hoverlabel: { bgcolor: "#fff", bordercolor: "#9aa7b5", font: { color: "#1c2733" }, align: "left", namelength: 0 },
     // A finger must still be able to scroll the page.

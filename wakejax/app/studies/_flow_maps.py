@@ -84,7 +84,12 @@ def _grid(points: np.ndarray, diameter: float, most: int) -> list[np.ndarray]:
 
 @eqx.filter_jit
 def _speed_at(
-    model: FlowModel, farm: Farm, climate: Inflow, layout: Array, wind: Array, places: Array
+    model: FlowModel,
+    farm: Farm,
+    climate: Inflow,
+    layout: np.ndarray,
+    wind: np.ndarray,
+    places: np.ndarray,
 ) -> tuple[Array, Array]:
     """One direction at a time stays in a CPU's cache. Nothing is left to compile outside."""
     height, whole = farm.hub_height.mean(), farm.moved(*layout.T).with_neighbours()
