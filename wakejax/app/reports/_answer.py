@@ -34,7 +34,8 @@ _GOALS = {
 
 def opening(result: Result) -> Opening:
     summary = result.summary
-    answer = _gain(result) if result.is_optimised else _yield(result)
+    tell = _best_design if "designs" in summary else _gain if result.is_optimised else _yield
+    answer = tell(result)
     warnings = [*_doubts(result), *summary.get("warnings", ())]
     return Opening(about_farm(summary), answer, _basis(result), _tiles(result), warnings)
 
@@ -50,13 +51,34 @@ def _gain(result: Result) -> str:
     sentence = f"The final layout {change}, from {wording.amounts(before, after)}"
     if summary["objective"] != "aep":
         sentence += f", and {_changes('net AEP', result.energy_gain)}"
-    ranges = []
+    return sentence + _ranges_of_gain(result)
+
+
+def _best_design(result: Result) -> str:
+    summary, score = result.summary, result.final_score
+    figure = (
+        f"the highest net present value, {money(score['npv'])}"
+        if summary["objective"] == "npv"
+        else f"the lowest cost of energy (LCOE), {score['lcoe']:,.2f} per MWh"
+    )
+    kinds = {design["turbine"] for design in summary["designs"]}
+    kind = f" of {summary['best_design']['turbine']}" if len(kinds) > 1 else ""
+    return (
+        f"Of {len(summary['designs']):,} designs, that with {score['turbines']:,} turbines{kind} "
+        f"has {figure}, and its final layout {_changes('net AEP', result.energy_gain)} on its "
+        f"initial one{_ranges_of_gain(result)}"
+    )
+
+
+def _ranges_of_gain(result: Result) -> str:
+    """The end of a sentence on the gain in energy."""
+    summary, ranges = result.summary, []
     if models := summary["gain_checks"].get("models"):
         ranges.append(f"{per_cent_of(*models.values(), sign='+')} under {other_models(summary)}")
     if result.years:
         gains = [relative_gain(*energies) for energies in result.years.values()]
         ranges.append(f"{per_cent_of(*gains, sign='+')} over {len(gains)} single years")
-    return sentence + (f" ({'; '.join(ranges)})." if ranges else ".")
+    return f" ({'; '.join(ranges)})." if ranges else "."
 
 
 def _changes(name: str, change: float) -> str:
@@ -95,14 +117,14 @@ def _basis(result: Result) -> str:
     if "kernel_gain" in result.summary:
         gain = per_cent_of(result.summary["kernel_gain"], sign="+")
         sentences.append(f"The gain is {gain} when {score['kernel']['wake']} scores both layouts.")
-    if result.case.losses is None:
+    if result.case.losses is None and score["net_aep_gwh"] == score["aep_gwh"]:
         sentences.append(
             "The case gives no availability, electrical or curtailment losses, so net is gross "
             "less wakes."
         )
     if "exceedance" not in score:
         sentences.append("It has no P90, as the case gives no uncertainty.")
-    if {"revenue", "lcoe", "contract"} & score.keys():
+    if {"revenue", "lcoe", "contract", "cables"} & score.keys():
         sentences.append("Money is in the currency of the case's prices.")
     return " ".join(sentences)
 
@@ -142,7 +164,9 @@ def _tiles(result: Result) -> list[Tile]:
     note = "Net, of a year at rated power."
     add("Capacity factor", lambda s: 100 * s["capacity_factor"], ".1f", " %", note)
     if "revenue" in score:
-        note = f"Over {score['hours']:,.0f} hours, after penalties."
+        note = (
+            f"Over {score['hours']:,.0f} hours{', after penalties' if result.case.market else ''}."
+        )
         add_money("Expected revenue", lambda s: s["revenue"]["joint"]["net"], note)
     if "contract" in score:
         add_money("Revenue with the PPA", lambda s: s["contract"]["mean"], "In a mean year.")

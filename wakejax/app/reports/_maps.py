@@ -48,7 +48,7 @@ def site_section(result: Result) -> Iterator[Section]:
         colourings["Turbulence"] = (100 * dataset.mean_turbulence, "%", _PURPLES)
     charts, frame = [], map_axes(dataset)
     for index, (name, layout) in enumerate(result.layouts.items()):
-        traces = [*outline(dataset, "#f3f7fb"), *_others(layout), turbines(layout, hover(layout))]
+        traces = [*outline(dataset, "#f3f7fb"), *_others(layout), turbines(layout, _hover(layout))]
         views = [
             {
                 "marker": traces[-1]["marker"]
@@ -70,7 +70,7 @@ def site_section(result: Result) -> Iterator[Section]:
     yield Section("The site", [" ".join(text)], charts, choice=Choice("Colour by", [*colourings]))
 
 
-def hover(layout: xr.Dataset) -> list[str]:
+def _hover(layout: xr.Dataset) -> list[str]:
     forms = {
         "Net AEP {:,.2f} GWh": layout.net_aep,
         "Gross AEP {:,.2f} GWh": layout.aep_without_wakes,

@@ -40,8 +40,31 @@ _ITEMS = {
 
 
 def revenue_section(result: Result) -> Iterator[Section]:
-    if not {"day_ahead_bid", "imbalance_price"} <= result.dataset.keys():
-        return
+    if result.case.market is not None:
+        yield _traded(result)
+    elif "revenue" in result.final_score:
+        yield _sold(result)
+
+
+def _sold(result: Result) -> Section:
+    score = result.final_score
+    revenue, sold = (score["revenue"]["joint"][key] for key in ("net", "supplied_gwh"))
+    is_flat = not np.ptp(result.dataset.day_ahead_price.values)
+    terms = (
+        "at a flat tariff, as under a pay-as-produced power purchase agreement (PPA)"
+        if is_flat
+        else "at the day-ahead price, and stops while that is negative"
+    )
+    text = (
+        f"The farm sells what it makes {terms}. In {score['hours']:,.0f} hours, the "
+        f"{sold:,.1f} GWh{result.of_final} earn {money(revenue)}"
+    )
+    text += f", or {revenue / sold / 1000:,.2f} per MWh." if sold else "."
+    charts = [] if is_flat else [_prices(result.dataset)._replace(half=False)]
+    return Section("Revenue", [f"{text} No cost of imbalance is counted."], charts)
+
+
+def _traded(result: Result) -> Section:
     joint, final = result.final_score["revenue"]["joint"], result.final
     unit, scale = money_unit(result.final_score)
 
@@ -58,7 +81,7 @@ def revenue_section(result: Result) -> Iterator[Section]:
         _prices(result.dataset),
         _bids(final.sel(mode="joint")),
     ]
-    yield Section("Revenue", _two_revenues(result), charts)
+    return Section("Revenue", _two_revenues(result), charts)
 
 
 def _two_revenues(result: Result) -> list[str]:
@@ -121,8 +144,8 @@ def _prices(dataset: xr.Dataset) -> Chart:
         for (label, mean), colour in zip(mean_prices(dataset).items(), (LOSS, AFTER), strict=True)
     ]
     caption = (
-        "Weighted by energy, this is the capture price. Wakes cost most where it is high, which "
-        "is why the best layout for revenue is not that for energy."
+        "Weighted by energy, this is the capture price. A wake costs more where it is high, so "
+        "the best layout for revenue need not be that for energy."
     )
     frame = axes(compass("Wind from"), "Day-ahead price, per MWh")
     return Chart("Prices by direction", caption, traces, frame, half=True)

@@ -86,8 +86,9 @@ def search_section(result: Result) -> Iterator[Section]:
         "small sample of wind cases. That sample stays the same throughout, so that layouts "
         "can be compared, and its chance error therefore never averages out."
     )
-    if result.case.spec.optimize.start == "random" or not summary["initial"]["feasible"]:
-        text += " The estimate counts from the first feasible start, and not the initial layout."
+    is_random = result.case.spec.optimize.start == "random"
+    if is_random or "designs" in summary or not summary["initial"]["feasible"]:
+        text += " It also counts from the search's own start, which need not be the initial layout."
     frame = axes("Share of the run, %", "Gain, %")
     yield Section("The search", [text], [Chart("", "", traces, frame, height=300)])
 

@@ -9,7 +9,7 @@ import xarray as xr
 from wakejax.app.reports._charts import BLUES, Chart, Trace, axes, axis, hovering, line
 from wakejax.app.reports._page import Section
 from wakejax.app.reports._result import Result
-from wakejax.plot import AFTER, BACKGROUND, BEFORE, LOSS, by_sector, own_centres, shares_by_speed
+from wakejax.plot import AFTER, BACKGROUND, LOSS, by_sector, own_centres, shares_by_speed
 
 
 def wind_section(result: Result) -> Iterator[Section]:
@@ -70,29 +70,20 @@ def _polar(calmest: float) -> dict[str, Any]:
 def turbulence_section(result: Result) -> Iterator[Section]:
     if "effective_turbulence" not in result.dataset:
         return
-    final, speeds, traces = result.final, result.dataset.turbulence_speed.values, []
-
-    def per_cent(layout: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
-        pair = xr.broadcast(layout.effective_turbulence, layout.turbulence_limit)
-        return tuple(100 * each.transpose("turbine", ...).values for each in pair)
-
-    def curve(values: np.ndarray, name: str, colour: str, **style: Any) -> Trace:
-        text = "%{fullData.name}\n%{y:.1f} % at %{x} m/s"
-        return line(speeds, values, name, colour, **style) | hovering(text)
-
-    colours = [BEFORE, AFTER][-len(result.layouts) :]
-    for (name, layout), colour in zip(result.layouts.items(), colours, strict=True):
-        worst = np.fmax.reduce(per_cent(layout)[0])
-        traces.append(curve(worst, f"{name}, worst turbine" if name else "Worst turbine", colour))
-    effective, limit = per_cent(final)
-    traces.append(curve(np.fmin.reduce(effective), "Calmest turbine", AFTER, dash="dot", width=1))
-    traces.append(curve(np.fmin.reduce(limit), "Limit of the class", LOSS, dash="dash"))
-    use = np.fmax.reduce(effective / limit, axis=1)
+    final, worst = result.final, result.final_score["turbulence"]
+    effective, name = 100 * final.effective_turbulence, f"class {worst['class']}"
+    curves = [
+        (effective.max("turbine"), "Worst turbine", AFTER, "solid"),
+        (effective.min("turbine"), "Calmest turbine", AFTER, "dot"),
+        (100 * final.turbulence_limit, f"Limit of {name}", LOSS, "dash"),
+    ]
+    hover = hovering("%{fullData.name}\n%{y:.1f} % at %{x} m/s")
+    traces = [line(final.turbulence_speed, *curve, dash=dash) | hover for *curve, dash in curves]
     text = (
         "Effective turbulence weights the turbulence from each direction by the fatigue that it "
-        f"causes, after IEC 61400-1. Turbine {final.turbine.values[use.argmax()]}{result.of_final} "
-        f"has the most against its class's limit: {100 * use.max():.1f} % of it. This screens a "
-        "layout, and certifies nothing."
+        f"causes, after IEC 61400-1. Turbine {worst['worst_turbine']}{result.of_final} has the "
+        f"most against the limit of {name}: {100 * worst['share_of_limit']:.1f} % of it, at "
+        f"{worst['worst_speed']:g} m/s. This screens a layout, and certifies nothing."
     )
     frame = axes("Wind speed at the hub, m/s", axis("Effective turbulence, %", rangemode="tozero"))
     yield Section("Turbulence", [text], [Chart("", "", traces, frame)])
