@@ -17,12 +17,11 @@ from optim.core import (
     Optimizer,
     PlainFunction,
     Problem,
+    Rows,
     State,
     feasible_start,
-    of_movable,
     random_layout,
     repair,
-    with_fixed,
 )
 from optim.methods import SGD, EnOpt
 from wakejax.base import InputError, check_kind, check_range, warn
@@ -72,6 +71,7 @@ def optimize(
     on_progress: Callable[[Progress], None] | None = None,
     resume: Progress | None = None,
     score: Callable[[np.ndarray], float] | None = None,
+    warm: bool = False,
 ) -> Result:
     """Maximise `objective` over layouts that are feasible to 1 mm. The default method is `SGD()`.
 
@@ -82,17 +82,25 @@ def optimize(
     `fixed` is a mask of turbines that stay where `layout` has them, even outside the boundary.
     `objective` may be a plain function of a NumPy layout; the method is then `EnOpt`.
     `score` is such a function too. It takes the objective's place in choosing among the last few
-    layouts, so that a quick model can search and a dear one decide.
+    layouts, so that a quick model can search and a dear one decide. `warm` says that `layout` is
+    nearly optimal already, so that `SGD` and `SLSQP` leave out their boldest stages.
+
+    Turbines with no power at the end of the objective's farm are spares, and have no row in `layout`.
     """
     deadline = None if time_limit is None else time.monotonic() + time_limit
     check_kind("constraints", constraints, Constraints, "Give optim.Constraints(boundary, metres).")
     whole = _checked_layout(layout, constraints)
+    parked = whole[:0]
     for farm in jax.tree.leaves(objective, is_leaf=lambda part: isinstance(part, Farm)):
         if isinstance(farm, Farm):
             _check_against(farm, whole, constraints)
+            if farm.size > len(whole) and not np.asarray(farm.is_built)[len(whole) :].any():
+                parked = np.asarray(farm.layout, np.float64)[len(whole) :]
     mask = _checked_mask(fixed, len(whole))
     objective, method = _paired(objective, method)
-    objective, constraints = of_movable(objective, whole, mask), constraints.around(whole[mask])
+    rows = Rows.of(whole, mask, parked)
+    objective = rows.objective(objective)
+    constraints = constraints.around(whole[mask]).with_rules(map(rows.rule, constraints.rules))
     given = whole[~mask]
     check_range("starts", starts, 1, MAX_STARTS)
     rng = np.random.default_rng(seed)
@@ -100,7 +108,7 @@ def optimize(
     origins = np.stack([random_layout(constraints, len(given), rng) for _ in range(starts)])
     if not random_start:
         origins[0] = fallback
-    problem = Problem(objective, constraints, origins, seed, deadline)
+    problem = Problem(objective, constraints, origins, seed, deadline, warm)
 
     progress = resume or Progress(
         np.zeros(0), np.zeros((0, starts)), fallback, np.stack([fallback] * starts), {}
@@ -120,13 +128,13 @@ def optimize(
     if method.keeps_start:
         finalists = [fallback, *([progress.best_layout] if interrupted else finalists)]
     values = [
-        objective.exact_value(one) if score is None else float(score(with_fixed(one, whole, mask)))
+        objective.exact_value(one) if score is None else float(score(rows.built(one)))
         for one in finalists
     ]
     if not np.isfinite(values[0]):
         raise InputError(f"The objective is {values[0]} at the start. Check its inputs.")
     winner = int(np.nanargmax(values))
-    return Result(with_fixed(finalists[winner], whole, mask), values[winner], progress, interrupted)
+    return Result(rows.built(finalists[winner]), values[winner], progress, interrupted)
 
 
 def _paired(
@@ -194,7 +202,7 @@ def _record(
     feasible = np.stack(
         [old if new is None else new for new, old in zip(repaired, before.layouts, strict=True)]
     )
-    scores = _scores(problem.objective, before, feasible)
+    scores = _scores(problem.objective.held_at(feasible), before, feasible)
     improved = scores.max() > before.history.max(initial=-np.inf)
     return Progress(
         np.append(before.done, done),

@@ -45,6 +45,8 @@ from .physics.deficits import SuperGaussianDeficit as SuperGaussianDeficit
 from .physics.deficits import TurbOParkDeficit as TurbOParkDeficit
 from .physics.deficits import YawedGaussianDeficit as YawedGaussianDeficit
 from .physics.deficits import ZongDeficit as ZongDeficit
+from .plant import Cables as Cables
+from .plant import CableType as CableType
 from .plant import Circle as Circle
 from .plant import CubicTurbine as CubicTurbine
 from .plant import Farm as Farm

@@ -1,13 +1,14 @@
 from ._constraints import TOLERANCE as TOLERANCE
 from ._constraints import Constraints as Constraints
 from ._constraints import least_spacing as least_spacing
+from ._ellipse import EllipticalSpacing as EllipticalSpacing
 from ._feasible import candidate_spots as candidate_spots
+from ._feasible import emptiest_spots as emptiest_spots
 from ._feasible import feasible_start as feasible_start
 from ._feasible import random_layout as random_layout
 from ._feasible import repair as repair
 from ._feasible import spread_layout as spread_layout
-from ._fixed import of_movable as of_movable
-from ._fixed import with_fixed as with_fixed
+from ._fixed import Rows as Rows
 from ._gradient_check import STEPS as STEPS
 from ._gradient_check import check_gradient as check_gradient
 from ._objective import Layout as Layout
@@ -21,3 +22,4 @@ from ._optimizer import StartByStart as StartByStart
 from ._optimizer import State as State
 from ._optimizer import Step as Step
 from ._optimizer import check_dense_size as check_dense_size
+from ._rules import Rule as Rule

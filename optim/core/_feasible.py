@@ -2,6 +2,7 @@
 
 import numpy as np
 import shapely
+from scipy.optimize import minimize
 from scipy.spatial import KDTree
 
 from optim.core._constraints import Constraints
@@ -11,6 +12,10 @@ from wakejax.base import InputError
 _MARGIN = 2e-4  # m
 _RELAXATIONS = 300
 _MAX_SPOTS = 200_000
+# The same for further rules, which are judged in JAX's precision.
+_RULE_MARGIN = 0.1  # m
+_DESCENT_STEPS = 300
+_FRESH_STARTS = 4
 
 
 def repair(constraints: Constraints, layout: np.ndarray) -> np.ndarray | None:
@@ -20,6 +25,8 @@ def repair(constraints: Constraints, layout: np.ndarray) -> np.ndarray | None:
         return None
     if constraints.is_feasible(layout):
         return layout
+    if constraints.rules:
+        return _descend(constraints, layout)
     layout = _relax(constraints, layout, _RELAXATIONS)
     return layout if constraints.is_feasible(layout) else _reseat(constraints, layout)
 
@@ -28,6 +35,8 @@ def feasible_start(
     constraints: Constraints, layout: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
     """The repaired layout or, failing that, a tight packing. Raises if there is no room."""
+    if constraints.rules:
+        return _start_under_rules(constraints, layout, rng)
     count, spacing = len(layout), constraints.min_spacing
     outline = constraints.boundary.outline()
     # Discs of half the spacing cannot overlap, so their area bounds the count.
@@ -55,16 +64,24 @@ def random_layout(constraints: Constraints, count: int, rng: np.random.Generator
 
 
 def spread_layout(constraints: Constraints, count: int, standing: np.ndarray) -> np.ndarray:
-    """`count` feasible positions, each as far as can be from `standing` and from those before."""
-    constraints = constraints.around(standing)
-    pitch = np.sqrt(constraints.boundary.outline().area / count) / 6
+    """`count` positions that keep the boundary and the spacing, far from `standing`."""
+    constraints = constraints.with_rules(()).around(standing)
+    layout = emptiest_spots(constraints, count, standing)
+    return feasible_start(constraints, layout, np.random.default_rng(0))
+
+
+def emptiest_spots(
+    constraints: Constraints, count: int, standing: np.ndarray, fineness: int = 6
+) -> np.ndarray:
+    """Each as far as can be from `standing` and from those before."""
+    pitch = np.sqrt(constraints.boundary.outline().area / count) / fineness
     spots = np.concatenate(candidate_spots(constraints, pitch))
     room = KDTree(standing).query(spots)[0] if len(standing) else np.full(len(spots), np.inf)
     layout = np.empty((count, 2))
     for turbine in range(count):
         layout[turbine] = spots[room.argmax()]
         room = np.minimum(room, np.hypot(*(spots - layout[turbine]).T))
-    return feasible_start(constraints, layout, np.random.default_rng(0))
+    return layout
 
 
 def candidate_spots(constraints: Constraints, pitch: float) -> tuple[np.ndarray, np.ndarray]:
@@ -95,6 +112,56 @@ def _relax(constraints: Constraints, layout: np.ndarray, rounds: int) -> np.ndar
         np.add.at(layout, first, push)
         np.add.at(layout, second, -push)
     return layout
+
+
+def _start_under_rules(
+    constraints: Constraints, layout: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    count, geometry = len(layout), constraints.with_rules(())
+    start = feasible_start(geometry, layout, rng)
+    if (found := repair(constraints, start)) is not None:
+        return found
+    scattered = [random_layout(geometry, count, rng) for _ in range(_FRESH_STARTS)]
+    for origin in (emptiest_spots(geometry, count, layout[:0]), *scattered):
+        if (found := repair(constraints, origin)) is not None:
+            return found
+    broken = [rule for rule in constraints.rules if rule.slack_at(start).min() < 0]
+    asked = " and ".join(rule.describe() for rule in broken or constraints.rules)
+    raise InputError(
+        f"No way was found for {count} turbines to keep {asked} on this site. Use fewer "
+        "turbines, a milder rule or a larger boundary."
+    )
+
+
+def _descend(constraints: Constraints, layout: np.ndarray) -> np.ndarray | None:
+    """Minimise the squares of all violations, aiming a little past each limit."""
+    spacing, margin = constraints.min_spacing, _RULE_MARGIN
+
+    def penalty(flat: np.ndarray) -> tuple[float, np.ndarray]:
+        at = flat.reshape(-1, 2)
+        distance, inward = constraints.boundary.locate(at)
+        outside = np.maximum(margin / 10 - distance, 0)
+        first, second = KDTree(at).query_pairs(spacing + margin / 10, output_type="ndarray").T
+        apart = at[first] - at[second]
+        length = np.hypot(*apart.T)[:, None] + 1e-9
+        overlap = spacing + margin / 10 - length
+        value, gradient = np.sum(outside**2) + np.sum(overlap**2), -2 * outside[:, None] * inward
+        np.add.at(gradient, first, -2 * overlap * apart / length)
+        np.add.at(gradient, second, 2 * overlap * apart / length)
+        for own, slope in (rule.penalty_at(at, margin) for rule in constraints.rules):
+            value, gradient = value + own, gradient + slope
+        # This near, all is kept, and a flat gradient ends the descent.
+        return (0.0, 0 * flat) if value < (margin / 20) ** 2 else (value, gradient.ravel())
+
+    geometry, options = constraints.with_rules(()), {"maxfun": _DESCENT_STEPS, "ftol": 1e-7}
+    for _ in range(2):
+        layout = _relax(geometry, layout, _RELAXATIONS)
+        ended = minimize(penalty, layout.ravel(), jac=True, method="L-BFGS-B", options=options).x
+        if (found := repair(geometry, ended.reshape(-1, 2))) is None:
+            return None
+        if constraints.is_feasible(layout := found):
+            return layout
+    return None
 
 
 def _reseat(constraints: Constraints, layout: np.ndarray) -> np.ndarray | None:

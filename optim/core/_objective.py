@@ -46,6 +46,23 @@ class Objective(eqx.Module):
         """One with fewer local optima the further `factor` is above 1, or this very one."""
         return self
 
+    @property
+    def holds(self) -> bool:
+        """Whether it holds a discrete choice, such as a network, that suits nearby layouts only."""
+        return False
+
+    def held_at(self, layouts: np.ndarray) -> "Objective":
+        """With that choice made anew for each of some feasible layouts."""
+        return self
+
+    def roaming(self) -> "Objective":
+        """One that holds nothing, for layouts anywhere."""
+        return self
+
+    def padded(self) -> tuple["Objective", np.ndarray]:
+        """One that takes these further rows of spares, and so has one shape for any count."""
+        return self, np.zeros((0, 2))
+
     def shares(self, layout: Layout) -> Float[Array, " turbine"]:
         """How well each turbine does, on any scale."""
         return jnp.zeros(len(layout))
@@ -59,6 +76,10 @@ class Objective(eqx.Module):
 
     def exact_value(self, layout: np.ndarray) -> float:
         return float(to_numpy(self.value(as_floats(layout))))
+
+    def value_and_gradient(self, layout: np.ndarray) -> tuple[float, np.ndarray]:
+        value, gradient = to_numpy(_value_and_gradient(self, layout))
+        return float(value), gradient.astype(np.float64)
 
     def values_of(self, layouts: np.ndarray) -> np.ndarray:
         """Of an ensemble of layouts, vmapped and shared among the devices."""
@@ -91,6 +112,11 @@ class PlainFunction(Objective):
 
     def rough_values_of(self, layouts: np.ndarray) -> np.ndarray:
         return self.values_of(layouts)
+
+
+@eqx.filter_jit
+def _value_and_gradient(objective: Objective, layout: np.ndarray) -> tuple[Array, Array]:
+    return jax.value_and_grad(objective.value)(layout)
 
 
 @eqx.filter_jit

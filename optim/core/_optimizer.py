@@ -10,6 +10,7 @@ import numpy as np
 from jaxtyping import Float
 
 from optim.core._constraints import Constraints
+from optim.core._feasible import repair
 from optim.core._objective import Objective
 from wakejax.base import InputError
 from wakejax.solver import largest_of_hosts
@@ -27,6 +28,8 @@ class Problem(NamedTuple):
     seed: int
     deadline: float | None
     """When to be done, on the clock of `time.monotonic`."""
+    warm: bool = False
+    """Whether the starts are nearly optimal already."""
 
     def seconds_left(self) -> float:
         """The same on every host, so that all take the same turns."""
@@ -41,6 +44,18 @@ class Problem(NamedTuple):
 
     def simplified(self, cases: int) -> "Problem":
         return self._replace(objective=self.objective.simplified(self.starts[0], cases))
+
+    def roaming(self) -> "Problem":
+        return self._replace(objective=self.objective.roaming())
+
+    def held_at(self, layouts: np.ndarray) -> "Problem":
+        """With the objective's discrete choices made for these, which need not be feasible."""
+        if not self.objective.holds:
+            return self
+        geometry = self.constraints.with_rules(())
+        repaired = [(repair(geometry, layout), layout) for layout in layouts]
+        near = np.stack([layout if found is None else found for found, layout in repaired])
+        return self._replace(objective=self.objective.held_at(near))
 
 
 class Stage(NamedTuple):

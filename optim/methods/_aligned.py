@@ -9,7 +9,7 @@ from scipy import sparse
 
 from optim.core import TOLERANCE, Optimizer, Problem, Stage, State
 from optim.methods._grids import Grid, Grids
-from optim.methods._local import Freedom, climb, gain_of
+from optim.methods._local import Freedom, climb
 from wakejax.base import InputError, check_range
 
 _BATCHES = 24
@@ -36,7 +36,7 @@ class Aligned(Optimizer):
         check_range("cases", self.cases, 1)
 
     def run(self, problem: Problem, state: State | None) -> Iterator[Stage]:
-        problem, count = problem.simplified(self.cases), problem.starts.shape[1]
+        problem, count = problem.roaming().simplified(self.cases), problem.starts.shape[1]
         grids = Grids(problem.constraints, count, ring=self.boundary_turbines, overhang=False)
         best = dict(state or {"attempts": np.asarray(0), "value": np.asarray(-np.inf)})
         for attempt in range(int(best["attempts"]), self.grids):
@@ -52,9 +52,10 @@ class Aligned(Optimizer):
                 if late:
                     return
         if "cells" not in best:
+            rules = "".join(f" and keep {rule.describe()}" for rule in problem.constraints.rules)
             raise InputError(
-                f"The site is too small: no grid of {count} turbines was found to fit. Use fewer "
-                "turbines, less spacing, or a method that does not align them."
+                f"The site is too small: no grid of {count} turbines was found to fit{rules}. Use "
+                "fewer turbines, less spacing, or a method that does not align them."
             )
 
     def describe(self, state: State) -> dict[str, Any]:
@@ -80,7 +81,8 @@ def _grid_in(state: State) -> Grid:
 
 def _refined(problem: Problem, grid: Grid) -> tuple[float, Grid | None]:
     """The feasible grid at the end of the climb, and its value."""
-    constraints, gain, inner = problem.constraints, gain_of(problem.objective), len(grid.cells)
+    constraints, inner = problem.constraints, len(grid.cells)
+    gain = problem.objective.value_and_gradient
     design = np.column_stack([np.ones(inner), grid.cells])
     # Orthogonal columns make the six variables of the grid about equally strong.
     columns = np.linalg.qr(design)[0][:, : np.linalg.matrix_rank(design)] * np.sqrt(inner) / 2

@@ -53,7 +53,7 @@ class EnOpt(StartByStart):
 
     def improve(self, problem: Problem, layout: np.ndarray, state: State | None) -> Iterator[Step]:
         spacing, boundary = problem.constraints.min_spacing, problem.constraints.boundary
-        weights = [_FIXED_PENALTY]
+        weights, rules = [_FIXED_PENALTY], problem.constraints.rules
         if self.growing_penalty:
             weights = [0.0, *(_FIRST_PENALTY * _PENALTY_GROWS ** np.arange(_MOST_RUNS - 1))]
         first = 0 if state is None else int(state["run"])
@@ -61,12 +61,17 @@ class EnOpt(StartByStart):
 
         def crowding(layout: np.ndarray) -> float:
             outside = np.maximum(-boundary.locate(layout)[0], 0) / spacing
-            return np.sum(np.maximum(1 - pdist(layout) / spacing, 0) ** 2) + np.sum(outside**2)
+            close = np.maximum(1 - pdist(layout) / spacing, 0)
+            short = [np.minimum(rule.slack_at(layout), 0) / spacing for rule in rules]
+            return sum(np.sum(each**2) for each in (close, outside, *short))
 
         for run, weight in enumerate(weights[first:], start=first):
+            held = problem.held_at(layout[None])
 
-            def loss(layouts: np.ndarray, weight: float = weight) -> np.ndarray:
-                values = problem.objective.values_of(layouts) / (unit or 1)
+            def loss(
+                layouts: np.ndarray, weight: float = weight, held: Problem = held
+            ) -> np.ndarray:
+                values = held.objective.values_of(layouts) / (unit or 1)
                 return weight * np.array([crowding(layout) for layout in layouts]) - values
 
             # Half the runs are usually enough, so each may take two even shares of the time.

@@ -48,7 +48,7 @@ class Grids:
 
     def evolve(self, problem: Problem, rng: np.random.Generator, batches: int) -> Grid | None:
         """The best of random grids and of changes to the best so far; None if none fits."""
-        ranked: list[tuple[float, np.ndarray, Grid]] = []
+        ranked: list[tuple[tuple[float, float], np.ndarray, Grid]] = []
         for batch in range(batches):
             genes = rng.random((_BATCH, _GENES))
             if ranked and batch >= batches / 2:
@@ -60,8 +60,11 @@ class Grids:
                 layouts = np.stack([self.on_site(grid) for _, grid in made])
                 # Every batch has one shape, and so one compilation.
                 values = problem.objective.values_of(layouts[np.arange(_BATCH) % len(made)])
-                ranked += [(value, *entry) for value, entry in zip(values, made, strict=False)]
-                ranked = sorted(ranked, key=lambda entry: -entry[0])[:_PARENTS]
+                for value, layout, entry in zip(values, layouts, made, strict=False):
+                    # One that breaks a rule ranks behind all that break it less.
+                    if len(ranked) < _PARENTS or (0.0, -value) < ranked[-1][0]:
+                        ranked.append(((self.constraints.shortfall(layout), -value), *entry))
+                        ranked = sorted(ranked, key=lambda entry: entry[0])[:_PARENTS]
             if ranked and problem.seconds_left() <= 0:
                 break
         return ranked[0][2] if ranked else None

@@ -7,15 +7,11 @@ import warnings
 from collections.abc import Callable
 from typing import NamedTuple
 
-import equinox as eqx
-import jax
 import numpy as np
-from jaxtyping import Array
 from scipy import optimize, sparse
 from scipy.spatial import KDTree
 
-from optim.core import Constraints, Objective
-from wakejax.solver import to_numpy
+from optim.core import Constraints
 
 Gain = Callable[[np.ndarray], tuple[float, np.ndarray]]
 
@@ -23,6 +19,7 @@ SOLVERS = ("slsqp", "trust-constr")
 # In minimum spacings.
 _NEAR_PAIR = 2.5
 _FIRST_STEP = 0.1
+_RULE_MARGIN = 0.05  # m; a solver ends a little on either side of a limit
 _ITERATIONS = {"slsqp": 60, "trust-constr": 300}
 _PROBES = np.exp(2j * np.pi * np.arange(8) / 8).view(float).reshape(-1, 2)
 
@@ -37,19 +34,6 @@ class Freedom(NamedTuple):
     @classmethod
     def full(cls, turbines: int) -> "Freedom":
         return cls(sparse.eye_array(2 * turbines, format="csr"), np.zeros(turbines, bool))
-
-
-def gain_of(objective: Objective) -> Gain:
-    def gain(layout: np.ndarray) -> tuple[float, np.ndarray]:
-        value, gradient = to_numpy(_value_and_gradient(objective, layout))
-        return float(value), gradient.astype(np.float64)
-
-    return gain
-
-
-@eqx.filter_jit
-def _value_and_gradient(objective: Objective, layout: np.ndarray) -> tuple[Array, Array]:
-    return jax.value_and_grad(objective.value)(layout)
 
 
 class _OutOfTimeError(Exception):
@@ -117,21 +101,26 @@ def climb(
 
 
 class Rules:
-    """The constraints that could bind near `layout`: the boundary, corners, and near pairs."""
+    """The constraints that could bind near `layout`: the boundary, corners, near pairs, rules."""
 
     def __init__(self, constraints: Constraints, layout: np.ndarray, on_edge: np.ndarray) -> None:
         self.constraints = constraints
         near = KDTree(layout).query_pairs(_NEAR_PAIR * constraints.min_spacing)
         self.first, self.second = np.array(sorted(near), int).reshape(-1, 2).T
         self.cornered, self.normals, self.levels = _walls(constraints, layout, ~on_edge)
-        self.count = len(layout) + len(self.cornered) + len(self.first)
+        self.of_rules = [
+            (rule, rule.slack_at(layout) < _NEAR_PAIR * constraints.min_spacing)
+            for rule in constraints.rules
+        ]
+        self.count = len(self.slack(layout))
 
     def slack(self, layout: np.ndarray) -> np.ndarray:
         """By how many metres each rule is kept."""
         walls = np.sum(self.normals * layout[self.cornered], axis=1) - self.levels
         apart = np.hypot(*(layout[self.first] - layout[self.second]).T)
         inside = self.constraints.boundary.locate(layout)[0]
-        return np.concatenate([inside, walls, apart - self.constraints.min_spacing])
+        further = [rule.slack_at(layout)[rows] - _RULE_MARGIN for rule, rows in self.of_rules]
+        return np.concatenate([inside, walls, apart - self.constraints.min_spacing, *further])
 
     def jacobian(self, layout: np.ndarray) -> sparse.csr_array:
         def rows(turbines: np.ndarray, slopes: np.ndarray) -> sparse.csr_array:
@@ -143,7 +132,12 @@ class Rules:
         apart /= np.maximum(np.hypot(*apart.T), 1e-9)[:, None]
         inside = rows(np.arange(len(layout)), self.constraints.boundary.locate(layout)[1])
         pairs = rows(self.first, apart) - rows(self.second, apart)
-        return sparse.vstack([inside, rows(self.cornered, self.normals), pairs], format="csr")
+        further = [
+            sparse.csr_array(rule.jacobian_at(layout)[near].reshape(-1, layout.size))
+            for rule, near in self.of_rules
+        ]
+        walls = rows(self.cornered, self.normals)
+        return sparse.vstack([inside, walls, pairs, *further], format="csr")
 
 
 def _walls(

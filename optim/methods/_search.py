@@ -76,7 +76,7 @@ class _Run:
         done = 0.0 if state is None else float(state["done"])
         self.seconds = max(problem.seconds_left(), 1e-3)
         self.exact = problem._replace(deadline=(problem.deadline or 0) - done * self.seconds)
-        self.problem = self.exact.simplified(cases)
+        self.problem = self.exact.roaming().simplified(cases)
         self.hops = Hops(self.problem.objective, problem.constraints)
         self.rng = np.random.default_rng([problem.seed, round(1e6 * done)])
         self.devices = free_devices()
@@ -133,7 +133,7 @@ class _Run:
         def by_sgd() -> float:
             # Its first steps are so long that a start gives only the count in each parcel.
             leaders = np.asarray(self._rows(np.arange(self.width)).best_layout)
-            fresh = problem._replace(starts=leaders, seed=int(self.rng.integers(2**31)))
+            fresh = problem._replace(starts=leaders, seed=int(self.rng.integers(2**31)), warm=False)
             *_, last = SGD(steps=_SGD_STEPS).run(fresh, None)
             return self._admit(last.layouts)
 
@@ -174,7 +174,9 @@ class _Run:
         if not len(finalists) or self.done() >= 1:
             return
         fine = self.exact._replace(starts=finalists).simplified(_FINE_CASES)
-        self.finished = best = finalists[fine.objective.values_of(finalists).argmax()]
+        self.finished = best = finalists[
+            fine.held_at(finalists).objective.values_of(finalists).argmax()
+        ]
         if len(best) > MOST_DENSE_TURBINES:
             return
         last = fine._replace(starts=best[None])

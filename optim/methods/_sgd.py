@@ -32,6 +32,8 @@ _STAGES = 50
 _LEAST_STAGE_STEPS = 25
 # Enough for the cost of a call to vanish, and few enough to waste little on a stage's last one.
 _STEPS_A_CALL = 10
+# The share of the schedule, with the longest steps, that a warm start leaves out.
+_WARM = 0.6
 _ADAM = optax.adam(1.0, b1=0.6, b2=0.9)
 
 
@@ -72,15 +74,21 @@ class SGD(Optimizer):
                 check_range(name, getattr(self, name), 1e-9)
 
     def run(self, problem: Problem, state: State | None) -> Iterator[Stage]:
-        walkers = jax.tree.map(np.asarray, self.begin(problem.starts, jax.random.key(problem.seed)))
-        done = 0.0
+        count, parked = problem.starts.shape[1], problem.objective.padded()[1]
+        starts = np.stack([np.vstack([start, parked]) for start in problem.starts])
+        walkers = jax.tree.map(np.asarray, self.begin(starts, jax.random.key(problem.seed)))
+        done = skipped = _WARM if problem.warm else 0.0
         if state is not None:
             leaves, structure = jax.tree.flatten(walkers)
             walkers = jax.tree.unflatten(structure, [state[f"leaf{i}"] for i in range(len(leaves))])
             done = float(state["done"])
 
         def advance(steps: int, pace: float) -> Walker:
-            return to_numpy(self._stage(problem, walkers, done, pace, steps))
+            held = problem.held_at(np.asarray(walkers.layout, np.float64)[:, :count])
+            if len(parked):
+                constraints = held.constraints.padded(count)
+                held = held._replace(objective=held.objective.padded()[0], constraints=constraints)
+            return to_numpy(self._stage(held, walkers, done, pace, steps))
 
         advance(0, 0.0)  # compiles, so that the first stage's time tells the pace
         seconds_a_step = 0.0
@@ -99,7 +107,8 @@ class SGD(Optimizer):
             done += steps * pace
             saved = {f"leaf{i}": leaf for i, leaf in enumerate(jax.tree.leaves(walkers))}
             stepping = time.monotonic() - began
-            yield Stage(done, np.asarray(walkers.layout), saved | {"done": np.asarray(done)})
+            share, layouts = (done - skipped) / (1 - skipped), np.asarray(walkers.layout)[:, :count]
+            yield Stage(share, layouts, saved | {"done": np.asarray(done)})
             seconds_a_step = (time.monotonic() - began if seconds_a_step else stepping) / steps
 
     def _stage(

@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY
 import numpy as np
 
 from optim.core import Problem, StartByStart, State, Step, check_dense_size, feasible_start, repair
-from optim.methods._local import SOLVERS, Freedom, climb, gain_of
+from optim.methods._local import SOLVERS, Freedom, climb
 from wakejax.base import InputError, check_range, suggest
 
 _WIDE_LEVELS = 5
@@ -39,15 +39,17 @@ class SLSQP(StartByStart):
     def improve(self, problem: Problem, layout: np.ndarray, state: State | None) -> Iterator[Step]:
         objective, constraints = problem.objective, problem.constraints
         widths = [1.0]
-        if self.widening > 1 and objective.widened(self.widening) is not objective:
+        widens = self.widening > 1 and objective.widened(self.widening) is not objective
+        if widens and not problem.warm:
             widths = np.linspace(self.widening, 1, _WIDE_LEVELS + 1).tolist()
         plan = np.repeat(widths, [_ROUNDS_WHILE_WIDE] * (len(widths) - 1) + [_ROUNDS_AT_LAST])
         layout = feasible_start(constraints, layout, np.random.default_rng(problem.seed))
         turn, seconds = int(state["turn"]) if state else 0, problem.seconds_left()
         while turn < len(plan):
             width = plan[turn]
+            held = problem.held_at(layout[None]).objective
             # One program serves all widths, the true one included.
-            gain = gain_of(objective.widened(np.asarray(width)) if len(widths) > 1 else objective)
+            gain = (held.widened(np.asarray(width)) if widens else held).value_and_gradient
             # Each width leaves the later ones their share of the time.
             reserve = np.mean(plan < width) * seconds if np.isfinite(seconds) else 0.0
 

@@ -66,6 +66,10 @@ class Revenue(Objective):
         batch = batch or max(2, 3 * default_cases(farm) // 32)
         self.sampler = CaseSampler(climate.inflow, worth * sensitivity, batch)
 
+    @property
+    def sold_in(self) -> Climate:
+        return self.trader.climate
+
     def value(self, layout: Layout) -> Float[Array, ""]:
         farm = placed(self.farm, layout)
         expected = self.trader.expect_all(self.model, farm, self.key, self.samples)

@@ -23,6 +23,7 @@ from ._scenarios import draw as draw
 from ._scenarios import reduced as reduced
 from ._settlement import Settlement as Settlement
 from ._synthetic import synthetic_prices as synthetic_prices
+from ._tariff import paid_for as paid_for
 from ._trading import EVALUATION_SAMPLES as EVALUATION_SAMPLES
 from ._trading import Outcome as Outcome
 from ._trading import Trader as Trader

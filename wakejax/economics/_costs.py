@@ -1,5 +1,6 @@
 """What a farm costs to build and to run, after Eikrem et al. (2023)."""
 
+from collections.abc import Sequence
 from dataclasses import KW_ONLY
 from typing import Any, NamedTuple
 
@@ -10,7 +11,7 @@ import shapely
 from jaxtyping import Array, ArrayLike
 
 from wakejax.base import Field, InputError, Numbers, as_floats, at_least, check_range
-from wakejax.plant import Farm, Lines, tree_length
+from wakejax.plant import Cabling, Farm, Lines, tree_length
 
 _PER_KW = ("turbine", "balance_of_plant", "soft")
 
@@ -42,7 +43,7 @@ class Costs(eqx.Module):
     """Prices in any one currency, and the sea bed and shore that they apply to.
 
     `depth` is in metres, and `shore` is a shapely point or line. Both are in the coordinates that
-    the farm was given. `foundation` is a list of depths and a list of one foundation's cost there.
+    the farm was given. `foundation` is the cost of one, or a list of depths and one of its costs.
 
     >>> import wakejax as wj
     >>> turbine = wj.Turbine(112, 71, wind_speed=[3, 13], power_mw=[0, 3], ct=[0.8, 0.4])
@@ -61,7 +62,7 @@ class Costs(eqx.Module):
     fixed: float = 0.0
     discount_rate: float = 0.06
     lifetime_years: int = eqx.field(static=True, default=25)
-    foundation: tuple[Numbers, Numbers] | None = None
+    foundation: float | tuple[Numbers, Numbers] | None = None
     depth: Field | None = None
     shore: Any = eqx.field(
         default=None, converter=lambda s: Lines(s) if isinstance(s, shapely.Geometry) else s
@@ -82,7 +83,9 @@ class Costs(eqx.Module):
             raise InputError(f"lifetime_years must be whole, not {self.lifetime_years:g}.")
         if self.export_cable_per_km and self.shore is None:
             raise InputError("export_cable_per_km needs a shore to run to. Give the site one.")
-        if self.foundation is not None:
+        if not isinstance(self.foundation, Sequence | np.ndarray):
+            check_range("A foundation's cost", self.foundation or 0.0, 0)
+        else:
             depths, prices = (np.asarray(values, float) for values in self.foundation)
             check_range("A foundation's cost", prices, 0)
             if self.depth is None:
@@ -90,17 +93,25 @@ class Costs(eqx.Module):
             if depths.shape != prices.shape or depths.size < 2 or (np.diff(depths) <= 0).any():
                 raise InputError("foundation needs two or more rising depths, each with a cost.")
 
-    def budget(self, farm: Farm) -> Budget:
-        """The array cable is a minimum spanning tree, plus twice the depth at each turbine.
+    def budget(self, farm: Farm, cabling: Cabling | None = None) -> Budget:
+        """`cabling` is that of a routed network, whose substations each have an export cable.
 
-        The export cable runs to the shore from the turbine nearest to it.
+        With none, the array cable is a minimum spanning tree, plus twice the depth at each turbine,
+        and the export cable runs to the shore from the turbine nearest to it.
         """
         depth, kilowatts = self.depth_at(farm), 1000 * farm.capacity_mw
-        array_km = (tree_length(farm.x, farm.y) + 2 * depth.sum()) / 1000
-        export_km = self.to_shore(farm).min() / 1000
+        if cabling is None:
+            built = farm.with_spares_hidden()
+            risers = 2 * jnp.where(farm.is_built, depth, 0).sum()
+            array_km = (tree_length(built.x, built.y) + risers) / 1000
+            array_cost, export_km = self.array_cable_per_km * array_km, self.to_shore(built).min()
+        else:
+            array_km, array_cost = cabling.length_km, cabling.cost
+            export_km = self._to_shore(*cabling.substations.T, farm.origin).sum()
+        export_km /= 1000
         investment = {name: getattr(self, f"{name}_per_kw") * kilowatts for name in _PER_KW} | {
-            "foundations": self._foundations(depth),
-            "array_cable": self.array_cable_per_km * array_km,
+            "foundations": jnp.where(farm.is_built, self._foundations(depth), 0).sum(),
+            "array_cable": array_cost,
             "export_cable": self.export_cable_per_km * export_km,
             "fixed": as_floats(self.fixed),
         }
@@ -117,14 +128,16 @@ class Costs(eqx.Module):
 
     def to_shore(self, farm: Farm) -> Array:
         """Each turbine's distance in metres."""
+        return self._to_shore(farm.x, farm.y, farm.origin)
+
+    def _to_shore(self, x: Array, y: Array, origin: tuple[float, float]) -> Array:
         if self.shore is None:
-            return jnp.zeros(farm.size)
-        points = jnp.stack([farm.x + farm.origin[0], farm.y + farm.origin[1]], axis=1)
-        return -self.shore.distance(points)
+            return jnp.zeros(len(x))
+        return -self.shore.distance(jnp.stack([x + origin[0], y + origin[1]], axis=1))
 
     def _foundations(self, depth: Array) -> Array:
-        if self.foundation is None:
-            return jnp.zeros(())
+        if not isinstance(self.foundation, Sequence | np.ndarray):
+            return as_floats(self.foundation or 0.0)
         depths, prices = map(as_floats, self.foundation)
         # Past the table's end, deeper water must still cost more.
-        return jnp.interp(depth, depths, prices, right="extrapolate").sum()
+        return jnp.interp(depth, depths, prices, right="extrapolate")

@@ -3,6 +3,9 @@ from ._boundary import Circle as Circle
 from ._boundary import Polygons as Polygons
 from ._boundary import as_boundary as as_boundary
 from ._boundary import valid_polygon as valid_polygon
+from ._cable_area import cable_area as cable_area
+from ._cable_plan import Cables as Cables
+from ._cable_plan import CableType as CableType
 from ._cables import spanning_tree as spanning_tree
 from ._cables import tree_length as tree_length
 from ._control import MOST_YAW as MOST_YAW
@@ -20,6 +23,11 @@ from ._farm import check_size as check_size
 from ._farm import local_origin as local_origin
 from ._generic import GenericTurbine as GenericTurbine
 from ._generic import generic_datasheet as generic_datasheet
+from ._network import CableEstimate as CableEstimate
+from ._network import CableModel as CableModel
+from ._network import Cabling as Cabling
+from ._network import HeldNetworks as HeldNetworks
+from ._network import Network as Network
 from ._positions import check_spread as check_spread
 from ._positions import far_off as far_off
 from ._positions import warn_of_north_first as warn_of_north_first

@@ -9,7 +9,7 @@ import equinox as eqx
 import jax.numpy as jnp
 import numpy as np
 import shapely
-from jaxtyping import Array, Float, Int
+from jaxtyping import Array, Bool, Float, Int
 
 from wakejax.base import InputError, Numbers, as_floats, check_kind, check_range, known_values, warn
 from wakejax.plant._positions import check_spread, far_off, warn_of_north_first
@@ -107,6 +107,15 @@ class Farm(eqx.Module):
     @property
     def capacity_mw(self) -> Float[Array, ""]:
         return self.rated_power_mw.sum()
+
+    @property
+    def is_built(self) -> Bool[Array, " turbine"]:
+        """Spares have no power and no thrust, and let one program serve farms of any size."""
+        return self.rated_power_mw > 0
+
+    def with_spares_hidden(self) -> "Farm":
+        """With each spare on the first turbine's spot, where it adds nothing to a distance."""
+        return self.moved(*(jnp.where(self.is_built, v, v[0]) for v in (self.x, self.y)))
 
     def moved(self, x: Numbers, y: Numbers) -> "Farm":
         """The same turbines at other positions, measured from `origin`."""
