@@ -1,6 +1,7 @@
 """Objectives, constraints and optimisers for wind-farm layouts."""
 
 from optim._optimize import Progress as Progress
+from optim._optimize import Result as Result
 from optim._optimize import optimize
 from optim.core import Constraints, EllipticalSpacing, Objective
 from optim.methods import SGD, SLSQP, Aligned, EnOpt, Search

@@ -84,13 +84,11 @@ def optimize(
     `score` is such a function too. It takes the objective's place in choosing among the last few
     layouts, so that a quick model can search and a dear one decide. `warm` says that `layout` is
     nearly optimal already, so that `SGD` and `SLSQP` leave out their boldest stages.
-
-    Turbines with no power at the end of the objective's farm are spares, and have no row in `layout`.
     """
     deadline = None if time_limit is None else time.monotonic() + time_limit
     check_kind("constraints", constraints, Constraints, "Give optim.Constraints(boundary, metres).")
     whole = _checked_layout(layout, constraints)
-    parked = whole[:0]
+    parked = whole[:0]  # the spares that end the objective's farm, and have no row in `layout`
     for farm in jax.tree.leaves(objective, is_leaf=lambda part: isinstance(part, Farm)):
         if isinstance(farm, Farm):
             _check_against(farm, whole, constraints)

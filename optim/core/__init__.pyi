@@ -2,6 +2,7 @@ from ._constraints import TOLERANCE as TOLERANCE
 from ._constraints import Constraints as Constraints
 from ._constraints import least_spacing as least_spacing
 from ._ellipse import EllipticalSpacing as EllipticalSpacing
+from ._feasible import TooSmallError as TooSmallError
 from ._feasible import candidate_spots as candidate_spots
 from ._feasible import emptiest_spots as emptiest_spots
 from ._feasible import feasible_start as feasible_start

@@ -83,11 +83,11 @@ class Constraints(eqx.Module):
 
     def with_rules(self, rules: Iterable[Rule]) -> "Constraints":
         """In place of its own."""
-        return Constraints(self.boundary, self.min_spacing, rules)
+        return Constraints(self.boundary, self.min_spacing, tuple(rules))
 
     def padded(self, built: int) -> "Constraints":
         """For the penalty of a layout whose rows after those `built` are spares."""
-        rules = [rule.padded() for rule in self.rules]
+        rules = tuple(rule.padded() for rule in self.rules)
         return _WithSpares(self.boundary, self.min_spacing, rules, built=np.asarray(built))
 
     def violation(self, layout: np.ndarray) -> float:

@@ -61,7 +61,7 @@ class EllipticalSpacing(Rule):
     def room(self, layout: Layout) -> Float[Array, " turbine"]:
         """Each turbine's least slack, in metres across the ellipse."""
         gaps = self._gaps(as_floats(layout))
-        return jnp.where(jnp.eye(*gaps.shape, dtype=bool), _FAR, gaps).min(axis=1)
+        return jnp.where(jnp.eye(len(gaps), gaps.shape[1], dtype=bool), _FAR, gaps).min(axis=1)
 
     def _gaps(self, layout: Layout) -> Float[Array, "turbine anyone"]:
         sin, cos = np.sin(np.radians(self.orientation)), np.cos(np.radians(self.orientation))

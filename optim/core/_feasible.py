@@ -18,6 +18,10 @@ _DESCENT_STEPS = 300
 _FRESH_STARTS = 4
 
 
+class TooSmallError(InputError):
+    """No feasible layout was found."""
+
+
 def repair(constraints: Constraints, layout: np.ndarray) -> np.ndarray | None:
     """A feasible layout near the given one, or None if none was found."""
     layout = np.array(layout, np.float64)
@@ -46,7 +50,7 @@ def feasible_start(
             found = _pack(constraints, count, rng)
         if found is not None:
             return found
-    raise InputError(
+    raise TooSmallError(
         f"The site is too small: no way was found to fit {count} turbines {spacing:g} m apart in "
         f"its {outline.area / 1e6:.3g} km². Use fewer turbines, less spacing or a larger boundary."
     )
@@ -71,10 +75,10 @@ def spread_layout(constraints: Constraints, count: int, standing: np.ndarray) ->
 
 
 def emptiest_spots(
-    constraints: Constraints, count: int, standing: np.ndarray, fineness: int = 6
+    constraints: Constraints, count: int, standing: np.ndarray, pitch: float | None = None
 ) -> np.ndarray:
-    """Each as far as can be from `standing` and from those before."""
-    pitch = np.sqrt(constraints.boundary.outline().area / count) / fineness
+    """Each as far as can be from `standing` and from those before, of spots `pitch` apart."""
+    pitch = pitch or np.sqrt(constraints.boundary.outline().area / count) / 6
     spots = np.concatenate(candidate_spots(constraints, pitch))
     room = KDTree(standing).query(spots)[0] if len(standing) else np.full(len(spots), np.inf)
     layout = np.empty((count, 2))
@@ -127,7 +131,7 @@ def _start_under_rules(
             return found
     broken = [rule for rule in constraints.rules if rule.slack_at(start).min() < 0]
     asked = " and ".join(rule.describe() for rule in broken or constraints.rules)
-    raise InputError(
+    raise TooSmallError(
         f"No way was found for {count} turbines to keep {asked} on this site. Use fewer "
         "turbines, a milder rule or a larger boundary."
     )

@@ -39,7 +39,7 @@ class Rule(eqx.Module):
         return self
 
     def penalty(self, layout: Layout, margin: ArrayLike = 0.0) -> Float[Array, ""]:
-        return jnp.sum(at_least(margin - self.slack(layout), 0.0) ** 2)
+        return jnp.sum(at_least(jnp.subtract(margin, self.slack(layout)), 0.0) ** 2)
 
     def slack_at(self, layout: np.ndarray) -> np.ndarray:
         return to_numpy(_slack(self, as_floats(layout))).astype(np.float64)

@@ -7,10 +7,10 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import sparse
 
-from optim.core import TOLERANCE, Optimizer, Problem, Stage, State
+from optim.core import TOLERANCE, Optimizer, Problem, Stage, State, TooSmallError
 from optim.methods._grids import Grid, Grids
 from optim.methods._local import Freedom, climb
-from wakejax.base import InputError, check_range
+from wakejax.base import check_range
 
 _BATCHES = 24
 _ROUNDS = 3
@@ -53,7 +53,7 @@ class Aligned(Optimizer):
                     return
         if "cells" not in best:
             rules = "".join(f" and keep {rule.describe()}" for rule in problem.constraints.rules)
-            raise InputError(
+            raise TooSmallError(
                 f"The site is too small: no grid of {count} turbines was found to fit{rules}. Use "
                 "fewer turbines, less spacing, or a method that does not align them."
             )

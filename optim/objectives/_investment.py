@@ -79,7 +79,7 @@ class CostOfEnergy(_Costed):
 
     def __init__(self, energy: AnnualEnergy, costs: Costs, cables: Cables | None = None) -> None:
         self.yields, self.farm, self.costs = energy, energy.farm, costs
-        self.wiring = cables and Wiring.of(cables, energy.model, self.farm, energy.climate)
+        self.wiring = Wiring.of(cables, energy.model, self.farm, energy.climate)
         layout = self.farm.layout
         typical = to_numpy(self._budget(layout)[0].lcoe(energy.value(layout)))
         if not 0 < typical < np.inf:
@@ -112,7 +112,7 @@ class NetPresentValue(_Costed):
         self, revenue: Revenue | Sales, costs: Costs, cables: Cables | None = None
     ) -> None:
         self.yields, self.farm, self.costs = revenue, revenue.farm, costs
-        self.wiring = cables and Wiring.of(cables, revenue.model, self.farm, revenue.sold_in)
+        self.wiring = Wiring.of(cables, revenue.model, self.farm, revenue.sold_in)
         self.per_year = revenue.sold_in.per_year
 
     def value(self, layout: Layout) -> Float[Array, ""]:

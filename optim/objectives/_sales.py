@@ -13,7 +13,7 @@ from wakejax.wind import HOURS_A_YEAR, Climate
 class Sales(AnnualEnergy):
     """What a farm earns over the climate's period by selling all that it makes.
 
-    `price` is a flat tariff for one MWh, or one for each wind case. The farm stops at negative ones.
+    `price` is that of one MWh: a flat tariff, or one for each wind case. Below zero the farm stops.
     """
 
     sold_in: Climate

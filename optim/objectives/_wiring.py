@@ -23,7 +23,11 @@ class Wiring(eqx.Module):
     holds: bool = eqx.field(static=True, default=True)
 
     @classmethod
-    def of(cls, cables: Cables, model: FlowModel, farm: Farm, climate: Climate) -> "Wiring":
+    def of(
+        cls, cables: Cables | None, model: FlowModel, farm: Farm, climate: Climate
+    ) -> "Wiring | None":
+        if cables is None:
+            return None
         check_kind("cables", cables, Cables)
         load_factor = 0.0
         if cables.has_losses:
@@ -33,7 +37,7 @@ class Wiring(eqx.Module):
         return cls(held, as_floats(np.array(load_factor)), cables)
 
     def held_at(self, farm: Farm, layouts: np.ndarray) -> "Wiring":
-        """A layout on the way that cannot be routed keeps the networks that were held before."""
+        """A layout on the way that cannot be routed leaves the networks as they are."""
         try:
             networks = [self.cables.route(farm, layout, quick=True) for layout in layouts]
         except InputError:

@@ -15,6 +15,7 @@ SHORTER = {
     "north-sea": ["optimize.steps=200", "market.samples=50"],
     "large-farm": ["optimize.steps=100", "wind.direction_step=15"],
     "island": ["optimize.steps=200"],
+    "cables": ["optimize.steps=200"],
     "ten-years": ["optimize.steps=200"],
     "tomorrow": ["schedule.scenarios=100"],
     "scada": [],

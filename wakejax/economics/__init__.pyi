@@ -21,6 +21,7 @@ from ._scenarios import Scenarios as Scenarios
 from ._scenarios import WindForecast as WindForecast
 from ._scenarios import draw as draw
 from ._scenarios import reduced as reduced
+from ._settlement import Bid as Bid
 from ._settlement import Settlement as Settlement
 from ._synthetic import synthetic_prices as synthetic_prices
 from ._tariff import paid_for as paid_for

@@ -107,7 +107,8 @@ class Costs(eqx.Module):
             array_cost, export_km = self.array_cable_per_km * array_km, self.to_shore(built).min()
         else:
             array_km, array_cost = cabling.length_km, cabling.cost
-            export_km = self._to_shore(*cabling.substations.T, farm.origin).sum()
+            east, north = cabling.substations.T
+            export_km = self._to_shore(east, north, farm.origin).sum()
         export_km /= 1000
         investment = {name: getattr(self, f"{name}_per_kw") * kilowatts for name in _PER_KW} | {
             "foundations": jnp.where(farm.is_built, self._foundations(depth), 0).sum(),

@@ -75,6 +75,12 @@ class WithLosses(FlowModel):
         """The same losses, after another model's wakes."""
         return self if model is self.model else eqx.tree_at(lambda own: own.model, self, model)
 
+    def after(self, name: str, share: float) -> WithLosses:
+        """With one more fraction, which is lost first."""
+        fractions = {name: share} | dict(zip(self.names, self.fractions, strict=True))
+        more = WithLosses(self.model, fractions, export_limit_mw=self.export_limit_mw)
+        return eqx.tree_at(lambda own: own.rules, more, self.rules, is_leaf=_is_none)
+
     def limited_to(self, export_limit_mw: float | None) -> WithLosses:
         limit = None if export_limit_mw is None else _precise(export_limit_mw)
         return eqx.tree_at(lambda own: own.export_limit_mw, self, limit, is_leaf=_is_none)

@@ -80,7 +80,7 @@ class EffectiveTurbulence(eqx.Module):
         root_ct = jnp.sqrt(jnp.maximum(thrusts, 1e-12))[jnp.take_along_axis(types, source, axis=1)]
         added = fade * root_ct / (1.5 * root_ct + 0.8 * upwind)
         # In units of a tenth, the twentieth power stays within float32.
-        ambient = as_floats(np.maximum(10 * self.ambient, 0.05))[None, None] ** 2
+        ambient = jnp.maximum(10 * as_floats(self.ambient), 0.05)[None, None] ** 2
         damage = shares * (ambient + 100 * added**2) ** (self.wohler_exponent / 2)
         return damage.sum(axis=1) ** (1 / self.wohler_exponent) / 10
 

@@ -36,6 +36,7 @@ from ._results import inert as inert
 from ._results import write_geojson as write_geojson
 from ._results import write_json as write_json
 from ._results import write_layout as write_layout
+from ._results import write_network_geojson as write_network_geojson
 from ._results import write_table as write_table
 from ._system_tables import read_capacity_factors as read_capacity_factors
 from ._system_tables import read_load as read_load

@@ -59,6 +59,10 @@ class Project(abc.ABC):
     def wind(self, own: CaseKeys) -> CaseKeys:
         """For a case that names no wind of its own."""
 
+    def cables(self, own: CaseKeys) -> CaseKeys:
+        """For a case that has that section."""
+        return own
+
     @abc.abstractmethod
     def wake(self, own: CaseKeys) -> CaseKeys: ...
 

@@ -1,9 +1,11 @@
 """Summaries and layouts as files."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from wakejax.io._coordinates import Frame, in_degrees
@@ -41,17 +43,41 @@ def write_layout(path: Path, positions: Positions, frame: Frame) -> None:
 
 def write_geojson(path: Path, positions: Positions, frame: Frame) -> None:
     """In longitude and latitude, or else in plain x and y with a `crs` of null."""
-    degrees, attributes = frame.on_the_globe(positions.points), _attributes(positions)
-    points = positions.points.round(_METRE_DIGITS) if degrees is None else degrees
+    attributes = _attributes(positions)
     features = [
-        {
-            "type": "Feature",
-            "geometry": {"type": "Point", "coordinates": point.round(_DEGREE_DIGITS).tolist()},
-            "properties": {name: values[index] for name, values in attributes.items()},
-        }
-        for index, point in enumerate(points)
+        _feature("Point", point, {name: values[index] for name, values in attributes.items()})
+        for index, point in enumerate(_placed(positions.points, frame))
     ]
-    unplaced = {"crs": None} if degrees is None else {}
+    _write_features(path, features, frame)
+
+
+def write_network_geojson(
+    path: Path,
+    cables: Sequence[tuple[np.ndarray, dict[str, Any]]],
+    substations: np.ndarray,
+    frame: Frame,
+) -> None:
+    """Each cable's route with its properties, and then the substations, numbered from -1 down."""
+    features = [_feature("LineString", _placed(route, frame), about) for route, about in cables]
+    for index, point in enumerate(_placed(substations, frame)):
+        features.append(_feature("Point", point, {"substation": -1 - index}))
+    _write_features(path, features, frame)
+
+
+def _placed(points: np.ndarray, frame: Frame) -> list[list[float]]:
+    degrees = frame.on_the_globe(points)
+    return (
+        (points.round(_METRE_DIGITS) if degrees is None else degrees).round(_DEGREE_DIGITS).tolist()
+    )
+
+
+def _feature(kind: str, coordinates: list[Any], properties: dict[str, Any]) -> dict[str, Any]:
+    geometry = {"type": kind, "coordinates": coordinates}
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+
+def _write_features(path: Path, features: list[dict[str, Any]], frame: Frame) -> None:
+    unplaced = {"crs": None} if frame.plane is None else {}
     write_json(path, {"type": "FeatureCollection", **unplaced, "features": features})
 
 

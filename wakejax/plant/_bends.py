@@ -36,7 +36,7 @@ def _spread(routes: list[np.ndarray], gap: float) -> list[np.ndarray]:
     for cable, route in enumerate(routes):
         legs = np.diff(route, axis=0) @ [1, 1j]
         turns = np.angle(legs[1:] / legs[:-1])
-        for index in np.flatnonzero(np.abs(turns) > _SAME):
+        for index in np.flatnonzero(np.abs(turns) > _SAME).tolist():
             own = turns * np.sign(turns[index])
             sides = (own[index:], own[index::-1])[:: int(np.sign(turns[index]))]
             outward = -1j * np.sign(turns[index]) * legs[index] * np.exp(0.5j * turns[index])

@@ -27,16 +27,17 @@ def cable_area(site: Boundary, substations: np.ndarray) -> shapely.Polygon:
                 f"substation number {index + 1} stands in an exclusion zone. Move it out."
             )
     points = shapely.multipoints(substations)
-    if shapely.get_num_geometries(lease) > 1 or not lease.buffer(_ROOM).contains(points):
+    is_outside = not lease.buffer(_ROOM).contains(points)
+    if is_outside:
+        warn("A substation stands outside the boundary, so cables may leave the site to reach it.")
+    if is_outside or shapely.get_num_geometries(lease) > 1:
         lease = (lease | points.buffer(_CORRIDOR, 2)).convex_hull
     for zone in zones:
         left = _pieces(lease - zone)
         if len(left) == 1:
             lease = left[0]
         else:
-            warn(
-                "An exclusion cuts the site in two, so cables may cross it. No crossing is priced."
-            )
+            warn("An exclusion cuts the site in two, so cables may cross it, at no extra cost.")
     return lease
 
 

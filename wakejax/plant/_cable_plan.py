@@ -123,7 +123,7 @@ class Cables:
             counts = np.array([kind.turbines for kind in self.types], np.int64)
             return np.ones(len(rated_mw), np.int64), counts
         capacity = np.array([kind.mw for kind in self.types], float)
-        return tuple(np.rint(1000 * mw).astype(np.int64) for mw in (rated_mw, capacity))  # type: ignore[return-value]
+        return np.rint(1000 * rated_mw).astype(np.int64), np.rint(1000 * capacity).astype(np.int64)
 
     def _route(self, layout: bytes, rated_mw: bytes, attempts: int) -> Network:
         points, rated = np.frombuffer(layout).reshape(-1, 2), np.frombuffer(rated_mw)
@@ -163,8 +163,8 @@ class Cables:
 
         region = self._site or shapely.multipoints(points).convex_hull.buffer(2 * self.clearance)
         west, south, east, north = region.bounds
-        across = complex(_SPOTS_ACROSS * 1j)
-        spots = np.mgrid[west:east:across, south:north:across].reshape(2, -1).T  # type: ignore[misc]
+        shares = np.mgrid[:_SPOTS_ACROSS, :_SPOTS_ACROSS].reshape(2, -1).T / (_SPOTS_ACROSS - 1)
+        spots = shares * [east - west, north - south] + [west, south]
         spots = spots[shapely.contains_xy(region, *spots.T)]
         spots = spots[cdist(spots, points).min(axis=1, initial=np.inf) >= self.clearance]
         if len(spots) < len(self.substations):

@@ -9,6 +9,10 @@ from ._measured import Measured as Measured
 from ._plant import build_farm as build_farm
 from ._plant import in_plane as in_plane
 from ._plant import positions_of as positions_of
+from ._resizing import positions_for as positions_for
+from ._resizing import resized as resized
+from ._resizing import with_more as with_more
+from ._resizing import with_spares as with_spares
 from ._schedule import DayAhead as DayAhead
 from ._source import case_path as case_path
 from ._steering import QUICK_STEERING as QUICK_STEERING

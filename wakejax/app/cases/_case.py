@@ -2,12 +2,14 @@
 
 import dataclasses
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from optim import Constraints
+from optim import Constraints, EllipticalSpacing, TurbulenceLimit
+from wakejax.app.cases._cables import clear_of_substations, load_cables
 from wakejax.app.cases._costs import load_costs, load_depth, within_depth
 from wakejax.app.cases._file import Settings, errors_at, place_of, read_case_file
 from wakejax.app.cases._grids import Ground
@@ -24,6 +26,7 @@ from wakejax.app.cases._plant import (
     with_fixed_marked,
 )
 from wakejax.app.cases._resource import FarmBasics, read_resource
+from wakejax.app.cases._rules import least_spacing, load_ellipse, load_turbulence
 from wakejax.app.cases._schedule import DayAhead
 from wakejax.app.cases._site import load_shapes, load_site
 from wakejax.app.cases._source import case_path, without_folder
@@ -31,13 +34,13 @@ from wakejax.app.cases._steering import QUICK_STEERING, steered
 from wakejax.app.cases._turbines import Types, load_types
 from wakejax.app.cases._wind import Conditions, load_conditions, load_held_out
 from wakejax.app.schema import CaseFile
-from wakejax.app.schema.fields import File, in_metres
-from wakejax.base import InputError
+from wakejax.app.schema.fields import File
+from wakejax.base import InputError, warn
 from wakejax.economics import Contract, Costs, Market
 from wakejax.energy import WithLosses
 from wakejax.flow import FlowModel, check_work
 from wakejax.io import Frame, Positions, Shapes, in_degrees
-from wakejax.plant import Boundary, Farm, local_origin
+from wakejax.plant import Boundary, Cables, Farm, local_origin
 from wakejax.wind import Climate
 
 
@@ -60,6 +63,7 @@ class Case:
     contract: Contract | None
     day_ahead: DayAhead | None
     north_turn: float | None
+    tariff: np.ndarray | None
     costs: Costs | None
     min_spacing: float
     constraints: Constraints | None
@@ -67,11 +71,18 @@ class Case:
     held_out: Conditions | None
     losses: WithLosses | None
     measured: Measured | None
+    site: Boundary | None = None
+    """The boundary of `constraints`, but for the room round the substations."""
+    cables: Cables | None = None
+    ellipse: EllipticalSpacing | None = None
+    turbulence: TurbulenceLimit | None = None
+    candidates: dict[str, "Case"] = dataclasses.field(default_factory=dict)
+    """The case with each of `optimize.turbines` in place of its own."""
 
     @property
     def fixed(self) -> np.ndarray:
         marked = self.positions.fixed
-        return np.zeros(self.farm.size, bool) if marked is None else marked
+        return np.zeros(len(self.positions.points), bool) if marked is None else marked
 
     @property
     def layout(self) -> np.ndarray:
@@ -80,7 +91,20 @@ class Case:
     def steered(self) -> "Case":
         """Under wake steering, with few enough steps to serve inside an optimiser."""
         model = steered(self.source, self.spec, self.model, **QUICK_STEERING)
-        return dataclasses.replace(self, model=model)
+        candidates = {name: case.steered() for name, case in self.candidates.items()}
+        return dataclasses.replace(self, model=model, candidates=candidates)
+
+    def under_its_rules(self) -> "Case":
+        """With `ellipse` and `turbulence` among its constraints, excusing what is fixed."""
+        layout = np.asarray(self.farm.layout, np.float64)
+        fixed = np.pad(self.fixed, (0, len(layout) - len(self.fixed)))
+        rules: dict[str, Any] = {
+            name: rule.fitted_to(layout, fixed)
+            for name in ("ellipse", "turbulence")
+            if (rule := getattr(self, name)) is not None
+        }
+        constraints = self.constraints and self.constraints.with_rules(rules.values())
+        return dataclasses.replace(self, constraints=constraints, **rules)
 
     @property
     def is_steered(self) -> bool:
@@ -108,9 +132,9 @@ def load_case(
     """Read a case file, a windIO system, a folder that holds `case.yaml`, or a built-in example.
 
     `settings` are what `--set` takes, or a dict like `{"wind.ti": 0.08}`, and `layout` is the file
-    of `--layout`. The case's `farm`, `model`, `climate`, `market`,
-    `costs`, `contract`, `constraints` and `layout` are ready for the library. `net_model` is the
-    model with the case's `losses`.
+    of `--layout`. The case's `farm`, `model`, `climate`, `market`, `costs`, `cables`, `contract`,
+    `constraints` and `layout` are ready for the library. `net_model` is the model with the case's
+    `losses`.
     """
     with case_path(source) as (path, source):
         spec = read_case_file(path, settings)
@@ -135,35 +159,65 @@ def build_case(name: str, source: str, spec: CaseFile) -> Case:
     positions = with_fixed_marked(source, positions, spec.farm.fixed)
 
     diameter = largest_diameter(types, positions)
-    spacing = in_metres(spec.site.min_spacing, diameter)
+    spacing = least_spacing(spec.site, diameter)
     neighbours = load_neighbours(source, spec.neighbours, frame, origin, density)
     site = load_site(source, spec.site, outline, diameter, frame, origin)
     ground = Ground(_reach(site, positions.points - origin), frame, origin)
     depth, constraints = load_depth(spec.site.depth, ground), None
+    costs = load_costs(source, spec, depth, ground)
+    cables = load_cables(source, spec, site, diameter, ground, costs)
     with errors_at(f"{source}, key site"):
         if spec.site.max_depth is not None:
             site = within_depth(site, depth, spec.site.max_depth)
         if site is not None:
             nearby = positions_of(neighbours)
             nearby = nearby[site.locate(nearby)[0] > -spacing] if len(nearby) else nearby
-            constraints = Constraints(site, spacing).around(nearby)
+            site = Constraints(site, spacing).around(nearby).boundary
+            constraints = Constraints(clear_of_substations(site, cables), spacing)
     with errors_at(f"{source}, key farm.count"):
         positions = filled_up(spec.farm.count, types, positions, constraints, origin)
     with errors_at(place_of(source, "farm.layout", spec.farm.layout)):
         farm = build_farm(types, positions, origin, neighbours)
+    if cables is not None:
+        with errors_at(f"{source}, key cables"):
+            cables.check(np.asarray(farm.rated_power_mw), positions.points - origin)
 
     basics = FarmBasics(ground, np.asarray(farm.hub_height), float(farm.capacity_mw))
     conditions = load_conditions(source, spec, resource, basics)
     with errors_at(source):
         check_work(farm.with_neighbours(), conditions.climate.inflow)
     rose = conditions.climate.inflow if conditions.times is None else None
-    return Case(
+    turn = conditions.north_turn or 0.0
+    case = Case(
         name, source, spec, types, positions, frame, origin, farm, model, *conditions,
-        load_costs(source, spec, depth, ground), spacing, constraints,
+        costs, spacing, constraints,
         load_held_out(source, spec, basics),
-        load_losses(source, spec, model, farm, positions, rose, conditions.north_turn or 0.0),
+        load_losses(source, spec, model, farm, positions, rose, turn),
         load_measured(spec.measured, farm, positions),
+        site, cables,
+        load_ellipse(source, spec.site, diameter, farm, turn),
+        load_turbulence(source, spec.site, farm, conditions.climate),
+        _candidates(name, source, spec, positions),
     )  # fmt: skip
+    return case.under_its_rules() if case.ellipse or case.turbulence else case
+
+
+def _candidates(name: str, source: str, spec: CaseFile, positions: Positions) -> dict[str, Case]:
+    """Each is read in full, as its rotor sets the distances and its hub the wind."""
+    if spec.optimize.turbines and positions.fixed is not None and positions.fixed.any():
+        raise InputError(
+            f"{source}, key optimize.turbines: a candidate would replace the fixed turbines too. "
+            "List those under `neighbours`."
+        )
+    if spec.optimize.turbines and positions.hub_height is not None:
+        warn(f"{source}: the layout's hub heights hold for each of optimize.turbines too.")
+    candidates, optimize = {}, spec.optimize.model_copy(update={"turbines": {}})
+    for label, turbine in spec.optimize.turbines.items():
+        farm = spec.farm.model_copy(update={"turbine": turbine, "turbines": None})
+        own = spec.model_copy(update={"farm": farm, "optimize": optimize, "measured": None})
+        with errors_at(f"With {label} of optimize.turbines"):
+            candidates[label] = build_case(name, source, own)
+    return candidates
 
 
 def _reach(site: Boundary | None, layout: np.ndarray) -> shapely.Geometry:

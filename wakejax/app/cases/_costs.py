@@ -46,7 +46,7 @@ def load_costs(
             rings = map(shapely.get_coordinates, shapely.get_rings(shapes.polygons))
             shore = _within_reach([*shapes.lines, *rings, *shapes.points[:, None]], ground)
     prices = spec.costs.model_dump(exclude_none=True)
-    if (table := prices.get("foundation")) is not None:
+    if isinstance(table := prices.get("foundation"), dict):
         prices["foundation"] = (np.array(table["depth"]), np.array(table["cost"]))
     with errors_at(f"{source}, key costs"):
         return Costs(**prices, depth=depth, shore=shore)

@@ -143,6 +143,12 @@ def filled_up(
     if constraints is None or "" not in types:
         raise InputError("new turbines need a site.boundary, and one type as farm.turbine.")
     added = spread_layout(constraints, missing, positions.points - origin) + origin
+    return extended(positions, types, added)
+
+
+def extended(positions: Positions, types: Types, added: np.ndarray) -> Positions:
+    """With new turbines of the one type."""
+    missing = len(added)
     fresh = (
         name for i in itertools.count(1) if (name := f"new {i}") not in (positions.names or [])
     )

@@ -72,6 +72,8 @@ def _beneath(own: CaseKeys, project: Project) -> CaseKeys:
         found["site"] = project.site(site, "costs" in own)
     if (wind := section("wind")) is not None and not wind.keys() & set(WIND_SOURCES):
         found["wind"] = project.wind(wind)
+    if "cables" in own and (cables := section("cables")) is not None:
+        found["cables"] = project.cables(cables)
     case = {"name": project.title()} | own | {name: keys for name, keys in found.items() if keys}
     if (wake := section("wake")) is not None and wake.get("ensemble") is None:
         case["wake"] = project.wake(wake)

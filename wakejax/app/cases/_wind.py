@@ -16,7 +16,7 @@ from wakejax.app.cases._contract import build_contract, read_spot
 from wakejax.app.cases._file import errors_at
 from wakejax.app.cases._grids import Ground, as_field, covering
 from wakejax.app.cases._losses import with_clock
-from wakejax.app.cases._market import build_market, read_prices
+from wakejax.app.cases._market import build_market, read_prices, tariff_of
 from wakejax.app.cases._resource import (
     FarmBasics,
     as_bins,
@@ -43,6 +43,8 @@ class Conditions(NamedTuple):
     day_ahead: DayAhead | None = None
     north_turn: float | None = None
     """The degrees that were added to directions from true north. None for grid north."""
+    tariff: np.ndarray | None = None
+    """In place of a `market` to bid in: the price in each wind case."""
 
 
 def load_conditions(
@@ -130,11 +132,19 @@ def _from_source(
     if resource is not None and "time" in resource.dims and resource.time.dtype.kind == "M":
         series = _series_of(wind, resource)
         return _from_series(source, spec, series, resource.attrs, basics), None
-    if sections := list(fields.given(spec, "market", "contract", "schedule")):
-        raise InputError(f"{source}, key {sections[0]}: it needs wind.series, with time stamps.")
+    timed = fields.given(spec, "market", "contract", "schedule")
+    if spec.market is not None and spec.market.price is not None:
+        del timed["market"]
+    for section in timed:
+        or_else = " A flat tariff, like {price: 85}, does not." if section == "market" else ""
+        raise InputError(
+            f"{source}, key {section}: it needs wind.series, with time stamps.{or_else}"
+        )
     if resource is None:
-        return Conditions(_from_bins(source, wind, hubs)), None
-    return Conditions(_from_resource(source, wind, resource, hubs)), resource.attrs.get("north")
+        climate, north = _from_bins(source, wind, hubs), None
+    else:
+        climate, north = _from_resource(source, wind, resource, hubs), resource.attrs.get("north")
+    return Conditions(climate, tariff=tariff_of(source, spec.market, {}, climate)), north
 
 
 def _on_the_grid(conditions: Conditions, ground: Ground) -> Conditions:
@@ -158,6 +168,8 @@ def load_held_out(source: str, spec: schema.CaseFile, basics: FarmBasics) -> Con
     if (other := spec.held_out) is None:
         return None
     prices = other.market or other.wind
+    if spec.market is not None and spec.market.price and other.market and spec.contract is None:
+        warn(f"{source}: held_out.market has no effect, as the market has a flat price.")
     files = dict.fromkeys(schema.PRICE_KEYS) | fields.given(other, *schema.PRICE_KEYS)
     changes = {
         "wind": dict.fromkeys(WIND_SOURCES) | {"series": other.wind, "interpolation": None},
@@ -233,12 +245,15 @@ def _from_series(
     with errors_at(f"{source}, key wind"):
         inflow = Inflow(values["wind_speed"], values["wind_direction"], **air)
     step_hours = series.step / HOUR
+    climate = Climate(inflow, step_hours, step_hours * len(series.frame))
+    tariff = tariff_of(source, spec.market, values, climate)
     return Conditions(
-        Climate(inflow, step_hours, step_hours * len(series.frame)),
+        climate,
         series.frame.index,
-        None if spec.market is None else build_market(source, spec.market, values),
+        build_market(source, spec.market, values) if spec.market and tariff is None else None,
         None
         if spec.contract is None
         else build_contract(source, spec.contract, series, basics.capacity_mw),
         None if spec.schedule is None else build_day_ahead(spec.schedule, series, values),
+        tariff=tariff,
     )

@@ -20,9 +20,10 @@ from wakejax.app.cases import (
 )
 from wakejax.app.reports import Summary
 from wakejax.app.schema import CaseFile
-from wakejax.app.studies import about, clearances, feasibility, wind_dataset
+from wakejax.app.studies import about, clearances, feasibility, rules_broken, wind_dataset
 from wakejax.economics import Contract, Costs, Market
 from wakejax.io import keeping_ledger
+from wakejax.plant import Cables
 
 
 def check_case(source: str, settings: Sequence[str]) -> tuple[Summary, Case | None]:
@@ -48,6 +49,10 @@ def _about_farm(case: Case) -> Summary:
         understood["Measured"] = _measured(case.measured)
     if case.market is not None:
         understood["Market"] = _market(case.market)
+    if case.tariff is not None:
+        understood["Market"] = _tariff(case.tariff)
+    if case.cables is not None:
+        understood["Cables"] = _cables(case.cables, case)
     if case.costs is not None:
         understood["Costs"] = _costs(case.costs, case)
     if case.contract is not None:
@@ -76,6 +81,8 @@ def _farm(case: Case) -> list[str]:
         facts.append(f"{case.fixed.sum():,} fixed in place")
     if case.farm.neighbours is not None:
         facts.append(f"{case.farm.neighbours.size:,} neighbouring turbines")
+    if case.candidates:
+        facts.append(f"optimize tries these turbines: {', '.join(case.candidates)}")
     return [*facts, f"wake model {case.spec.wake.describe()}"]
 
 
@@ -96,6 +103,10 @@ def _site(case: Case) -> list[str]:
         facts.append(f"too close to another: {_named(case, crowded)}")
     if (strays := outside > TOLERANCE).any():
         facts.append(f"up to {outside.max():,.3f} m outside: {_named(case, strays)}")
+    for rule, broken in rules_broken(case).items():
+        facts.append(
+            f"{rule} is " + (f"broken by {_named(case, broken)}" if broken.any() else "kept")
+        )
     return [*facts, "the layout is feasible" if kept["feasible"] else "the layout is not feasible"]
 
 
@@ -188,6 +199,31 @@ def _market(market: Market) -> list[str]:
         f"mean {name.replace('_', ' ')} {value:,.4g}" for name, value in means.items() if value
     ]
     return [*facts, f"reserve bids of up to {float(market.max_reserve_mw):g} MW"]
+
+
+def _tariff(price: np.ndarray) -> list[str]:
+    if np.ptp(price) == 0:
+        return [f"all energy is sold at {price.max():g}"]
+    return [
+        f"mean day ahead price {price.mean():,.4g}",
+        "with no imbalance prices the farm makes no bids, and sells all that it makes",
+        f"it stops in the {100 * np.mean(price < 0):.1f} % of the time with negative prices",
+    ]
+
+
+def _cables(cables: Cables, case: Case) -> list[str]:
+    places = "; ".join(f"({x:,.0f}, {y:,.0f})" for x, y in cables.substations + case.origin)
+    facts = [f"substations {'start' if cables.move_substations else 'stand'} at {places}"]
+    facts.append(f"turbines keep {cables.clearance:g} m from them")
+    if cables.max_feeders is not None:
+        facts.append(f"each takes up to {cables.max_feeders} feeders")
+    for index, kind in enumerate(cables.types):
+        capacity = f"{kind.turbines} turbines" if kind.mw is None else f"{kind.mw:g} MW"
+        ohms = f", {kind.ohm_per_km:g} Ω at {cables.voltage_kv:g} kV" if cables.has_losses else ""
+        facts.append(
+            f"type {index}: up to {capacity}; a km has a price of {kind.per_km:,.0f}{ohms}"
+        )
+    return facts
 
 
 def _costs(costs: Costs, case: Case) -> list[str]:

@@ -111,10 +111,10 @@ def evaluate(
         loaded = load_case(case, settings or (), layout)
         loaded = loaded.steered() if steer else loaded
         if out is not None:
-            from wakejax.app.reports import RESULT_FILES, write_results
+            from wakejax.app.reports import result_files, write_results
             from wakejax.io import prepare_folder
 
-            _runtime.on_first_host(prepare_folder, out, RESULT_FILES, overwrite)
+            _runtime.on_first_host(prepare_folder, out, result_files(loaded), overwrite)
         with _runtime.all_devices():
             summary, dataset = studies.evaluate(loaded, seed)
         summary |= {"steer": steer, "warnings": notes}
@@ -135,6 +135,12 @@ def optimize(
         float | None, Option(min=0, metavar="SECONDS", help="Shorten the search to fit.")
     ] = None,
     starts: Annotated[int, Option(min=1, help="The case's layout, then random ones.")] = 1,
+    count: Annotated[
+        str | None, Option(metavar="60:80", help="Try these numbers of turbines, for lcoe or npv.")
+    ] = None,
+    turbines: Annotated[
+        str | None, Option(metavar="A,B", help="Try these turbines, by name or file, likewise.")
+    ] = None,
     steer: Steer = False,
     resume: Annotated[bool, Option("--resume", help="Go on from the last checkpoint.")] = False,
     overwrite: Overwrite = False,
@@ -151,13 +157,18 @@ def optimize(
     with session(float64, cpu_devices, coordinator, processes, process_id) as notes:
         from wakejax.app.cases import load_case
         from wakejax.app.commands._optimize import Request, case_to_run, run_optimization
-        from wakejax.app.reports import headline_figures
+        from wakejax.app.reports import design_tables, headline_figures
 
-        request = Request(out, objective, method, starts, time_limit, resume, overwrite, seed)
+        request = Request(
+            out, objective, method, starts, time_limit, resume, overwrite, seed, count
+        )
+        if turbines is not None:
+            listed = json.dumps([name.strip() for name in turbines.split(",")])
+            settings = [*(settings or ()), f"optimize.turbines={listed}"]
         loaded = case_to_run(lambda more: load_case(case, [*(settings or ()), *more]), request)
         loaded = loaded.steered() if steer else loaded
         summary = run_optimization(loaded, request, notes)
-        show(summary, as_json, loaded.name, headline_figures(summary), out)
+        show(summary, as_json, loaded.name, headline_figures(summary), out, design_tables(summary))
         if summary["interrupted"]:
             from wakejax.app.commands._terminal import notify
 

@@ -21,15 +21,28 @@ Identity = dict[str, dict[str, Any]]
 _SPEEDS = np.arange(0.1, 32, 0.25)
 # Of a quantity's norm: above float32's rounding, and far below a change of one entry in a year.
 _TOLERANCE = 2e-6
+_FATIGUE_KEYS = ("turbulence_class", "wohler_exponent", "turbulence_std")
+# A checkpoint that does not name one of these was made without it.
+_LATER_OPTIONS = (
+    "wind.direction_std",
+    "`losses` section",
+    "`cables` section",
+    "site.turbulence_class",
+    "elliptical spacing",
+    "optimize.turbines",
+    "--count",
+)
 
 
 def identify(case: Case, flags: dict[str, Any]) -> Identity:
     """The options as they were given, and checksums of the data, whose files may move."""
-    sections = ("wake", "optimize", "market", "steering", "costs", "contract")
+    sections = ("wake", "optimize", "market", "steering", "costs", "contract", "cables")
     files = {
         "market": {"series", *PRICE_KEYS},
         "wake": {"weights", "ensemble"},
         "contract": {"spot"},
+        "cables": {"substations"},
+        "optimize": {"turbines"},
     }
     keys = case.spec.model_dump(mode="json", exclude=files, exclude_unset=True)
     flags = flags | {"steer": case.is_steered, "float64": jax.config.read("jax_enable_x64")}
@@ -39,7 +52,14 @@ def identify(case: Case, flags: dict[str, Any]) -> Identity:
     options["wind.direction_std"] = case.spec.wind.direction_std or None
     options["`losses` section"] = None if case.losses is None else keys["losses"]
     options["schedule.max_yaw"] = (keys.get("schedule") or {}).get("max_yaw")
-    checksums = {name: _checksum(arrays) for name, arrays in _data(case).items()}
+    options |= {f"site.{key}": getattr(case.spec.site, key) for key in _FATIGUE_KEYS}
+    options["elliptical spacing"] = case.ellipse and case.ellipse.describe()
+    options["optimize.turbines"] = list(case.candidates) or None
+    data = _data(case)
+    for label, candidate in case.candidates.items():
+        own = _data(candidate)
+        data[f"the turbine {label}"] = [*own["turbines"], *own["turbine curves"]]
+    checksums = {name: _checksum(arrays) for name, arrays in data.items()}
     return json.loads(json.dumps({"options": options, "checksums": checksums}))
 
 
@@ -49,10 +69,7 @@ def differences(stored: Identity, present: Identity) -> list[str]:
     wake, old_wake = (side.get("`wake` section") or {} for side in (options, stored["options"]))
     if "deflection" in wake.keys() - old_wake.keys() and not options["--steer"]:
         options["`wake` section"] = {key: wake[key] for key in wake.keys() - {"deflection"}}
-    # A checkpoint from before these keys was made without them.
-    unstated = (
-        dict.fromkeys(["wind.direction_std", "`losses` section"]) if stored["options"] else {}
-    )
+    unstated = dict.fromkeys(_LATER_OPTIONS) if stored["options"] else {}
     given = unstated | stored["options"]
     return [name for name, old in given.items() if old != options.get(name)] + [
         name
@@ -86,6 +103,8 @@ def _data(case: Case) -> dict[str, list[Any]]:
         **_of_field("depth", depth),
         "shore": [] if shore is None else _measures(shore.outline()),
         "prices": [] if case.market is None else list(case.market.prices),
+        "tariff": [] if case.tariff is None else [case.tariff],
+        "substations": [] if case.cables is None else [case.cables.substations],
         "spot prices": [] if contract is None else [contract.spot],
         "contract periods": [] if contract is None else [contract.period],
         "weights": _network_weights(case.wake_model),

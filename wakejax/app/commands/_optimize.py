@@ -15,8 +15,8 @@ from wakejax.app.commands._earlier_wind import Loader, as_it_began
 from wakejax.app.commands._identity import Identity, identify
 from wakejax.app.commands._runtime import all_devices, check_hosts_agree, on_first_host
 from wakejax.app.commands._terminal import notify, progress_bar
-from wakejax.app.reports import RESULT_FILES, write_results, write_system
-from wakejax.app.studies import GOALS, Optimization, relative_gain
+from wakejax.app.reports import result_files, write_results, write_system
+from wakejax.app.studies import GOALS, job_for, relative_gain
 from wakejax.io import prepare_folder
 from wakejax.io.windio import WINDIO_FILES
 from wakejax.solver import largest_of_hosts
@@ -34,6 +34,7 @@ class Request:
     resume: bool
     overwrite: bool
     seed: int
+    count: str | None = None
 
 
 def case_to_run(load: Loader, request: Request) -> Case:
@@ -45,14 +46,16 @@ def case_to_run(load: Loader, request: Request) -> Case:
 
 def run_optimization(case: Case, request: Request, notes: list[str]) -> dict[str, Any]:
     """Optimise, write the results, and return their summary. `notes` are the warnings so far."""
-    job = Optimization(case, request.objective, request.method, request.starts, request.seed)
+    job = job_for(
+        case, request.objective, request.method, request.starts, request.seed, request.count
+    )
     problem = identify(case, job.flags)
     checkpoint = request.out / CHECKPOINT
     resume = _resume_from(checkpoint, problem) if request.resume else None
     check_hosts_agree(f"{problem} {None if resume is None else resume.done[-1]}")
     may_replace = request.overwrite or resume is not None
     remedy = ", pass --resume to go on" if checkpoint.exists() else ""
-    files = [*RESULT_FILES, *WINDIO_FILES, CHECKPOINT]
+    files = [*result_files(case), *WINDIO_FILES, CHECKPOINT]
     on_first_host(prepare_folder, request.out, files, may_replace, remedy)
 
     title = f"Optimising {GOALS[job.goal].label}"

@@ -79,6 +79,39 @@ costs:
   lifetime_years: 25
 """
 
+_CABLES = """\
+# All data here are synthetic, and the prices are illustrative. It needs wakejax[cables].
+# To ask how many turbines pay, add --objective npv --count 16:28:2
+format: 1
+name: A farm that can be built (synthetic data)
+farm:
+  turbine: {curve: turbine.csv, diameter: 110, hub_height: 80}
+  layout: layout.csv
+site:
+  boundary: boundary.csv
+  min_spacing: 2D           # or {major_axis: 5D, minor_axis: 3D, orientation: 240}
+  exclusions:
+    - {area: {x: 1650, y: 1050, radius: 200}}
+  turbulence_class: B       # a screen for fatigue, after IEC 61400-1
+wind: {weibull: sectors.csv, ti: 0.075}
+wake: niayifar
+cables:
+  substations: [[1100, 500]]  # move_substations: true lets each layout choose
+  voltage_kv: 33
+  types:
+    - {turbines: 4, per_km: 400000, ohm_per_km: 0.25}
+    - {turbines: 8, per_km: 650000, ohm_per_km: 0.1}
+market: {price: 85}
+costs:
+  turbine_per_kw: 1300
+  balance_of_plant_per_kw: 700
+  foundation: 2500000
+  maintenance_per_kw_year: 90
+  fixed: 30000000
+optimize:
+  steps: 2000
+"""
+
 _TEN_YEARS = """\
 # All data here are synthetic. Put your own files in their place; paths start from this file.
 format: 1
@@ -192,6 +225,9 @@ EXAMPLES = {
     ),
     "island": Example(
         "50 turbines of 15 MW in uneven wind and depth, with costs", _ISLAND, "island"
+    ),
+    "cables": Example(
+        "20 turbines with routed cables, a fatigue limit and a tariff", _CABLES, "cables"
     ),
     "ten-years": Example(
         "16 turbines with a forward contract over ten years", _TEN_YEARS, "ten_years"

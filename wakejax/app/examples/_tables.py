@@ -48,6 +48,10 @@ def island() -> Tables:
     }
 
 
+def cables() -> Tables:
+    return grid_farm(5, 4, pitch=650) | {"sectors.csv": _sectors(240, 0.6, 10)}
+
+
 def ten_years() -> Tables:
     """Prices drift from year to year, and are higher in the easterly winds of cold spells."""
     rng, hours = np.random.default_rng(5), 24 * 3652

@@ -9,12 +9,12 @@ from wakejax.app.goals._revenue import market_revenue
 
 def _cost_of_energy(case: Case, seed: int) -> optim.Objective:
     assert case.costs is not None
-    return optim.CostOfEnergy(annual_energy(case, seed), case.costs)
+    return optim.CostOfEnergy(annual_energy(case, seed), case.costs, case.cables)
 
 
 def _net_present_value(case: Case, seed: int) -> optim.Objective:
     assert case.costs is not None
-    return optim.NetPresentValue(market_revenue("joint", case, seed), case.costs)
+    return optim.NetPresentValue(market_revenue("joint", case, seed), case.costs, case.cables)
 
 
 lcoe = Goal(

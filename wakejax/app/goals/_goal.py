@@ -28,4 +28,4 @@ class Goal:
         return summary[OWN_VALUE] if self.figure is None else self.figure(summary)
 
     def lacking(self, case: Case) -> list[str]:
-        return [section for section in self.needs if getattr(case, section) is None]
+        return [section for section in self.needs if getattr(case.spec, section) is None]

@@ -9,7 +9,10 @@ from wakejax.app.schema.fields import given
 from wakejax.economics import Mode
 
 
-def market_revenue(mode: Mode, case: Case, seed: int) -> optim.Revenue:
+def market_revenue(mode: Mode, case: Case, seed: int) -> optim.Revenue | optim.Sales:
+    if case.tariff is not None:
+        settings = given(case.spec.optimize, "batch")
+        return optim.Sales(case.net_model, case.farm, case.climate, case.tariff, **settings)
     assert case.market is not None
     assert case.spec.market is not None
     settings = given(case.spec.optimize, "batch", "batch_samples")

@@ -7,8 +7,10 @@ from ._calibration import write_calibration as write_calibration
 from ._figures import Figures as Figures
 from ._figures import Summary as Summary
 from ._figures import about_farm as about_farm
+from ._figures import design_tables as design_tables
 from ._figures import headline_figures as headline_figures
 from ._output import RESULT_FILES as RESULT_FILES
+from ._output import result_files as result_files
 from ._output import write_results as write_results
 from ._output import write_system as write_system
 from ._plots import plot_step_errors as plot_step_errors

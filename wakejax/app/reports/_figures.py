@@ -15,6 +15,10 @@ _CHECK_LABELS = {
     "refined": "Energy, rose refined to 1°",
     "held_out": "Objective, held-out period",
 }
+_DESIGN_VALUES = {
+    "lcoe": ("Cost of energy, per MWh", 1),
+    "npv": ("Net present value, millions", 1e6),
+}
 _GRID_LABELS = {
     "spacing_in_rows_m": "Spacing in rows, m",
     "spacing_of_rows_m": "Spacing of rows, m",
@@ -83,16 +87,26 @@ def headline_figures(summary: Summary) -> Figures:
 
             return read
 
-        for mode, label in MODE_LABELS.items():
-            add(f"Revenue, {label}, {unit}", revenue(mode, "net"), "{:,.3f}")
-        add("   standard error", revenue("joint", "standard_error"), "{:,.3f}", change=False)
-        add("   at recorded wind and prices", revenue("joint", "realised", "net"), "{:,.3f}")
+        if first["revenue"]["joint"] == first["revenue"]["max_production"]:
+            add(f"Revenue, {unit}", revenue("joint", "net"), "{:,.3f}")
+        else:
+            for mode, label in MODE_LABELS.items():
+                add(f"Revenue, {label}, {unit}", revenue(mode, "net"), "{:,.3f}")
+            add("   standard error", revenue("joint", "standard_error"), "{:,.3f}", change=False)
+            add("   at recorded wind and prices", revenue("joint", "realised", "net"), "{:,.3f}")
         add("   energy supplied, GWh", revenue("joint", "supplied_gwh"), "{:,.2f}")
     if "lcoe" in first:
         add("Cost of energy, per MWh", lambda e: e["lcoe"], "{:,.2f}")
         add("   investment, millions", lambda e: e["investment"]["total"] / 1e6, "{:,.2f}")
-        add("   array cable, km", lambda e: e["array_cable_km"], "{:,.2f}")
+        if "cables" not in first:
+            add("   array cable, km", lambda e: e["array_cable_km"], "{:,.2f}")
         add("   export cable, km", lambda e: e["export_cable_km"], "{:,.2f}")
+    if "cables" in first:
+        add("Array cables, millions", lambda e: e["cables"]["cost"] / 1e6, "{:,.2f}")
+        add("   length, km", lambda e: e["cables"]["length_km"], "{:,.2f}")
+        for kind in range(len(first["cables"]["types"])):
+            add(f"   of type {kind}", functools.partial(_cable_km, kind), "{:,.2f}", change=False)
+        add("   feeders", lambda e: sum(e["cables"]["feeders"]), "{}", change=False)
     if "npv" in first:
         add("Net present value, millions", lambda e: e["npv"] / 1e6, "{:,.2f}")
     if "contract" in first:
@@ -111,6 +125,10 @@ def headline_figures(summary: Summary) -> Figures:
         if "revenue" in first:
             joint = revenue("joint", "net")
             add(f"Revenue, joint, by {kernel}", lambda e: joint(e["kernel"]), "{:,.3f}")
+    if "turbulence" in first:
+        label = f"Turbulence, share of class {first['turbulence']['class']}"
+        add(label, lambda e: 100 * e["turbulence"]["share_of_limit"], "{:.1f} %", change=False)
+        add("   turbines over it", lambda e: e["turbulence"]["turbines_over"], "{}", change=False)
     add("Least spacing, m", lambda e: e["least_spacing_m"], "{:,.1f}", change=False)
     if not all(evaluation["feasible"] for evaluation in scored.values()):
         add("Outside the boundary, m", lambda e: e["outside_boundary_m"], "{:,.3f}", change=False)
@@ -118,6 +136,27 @@ def headline_figures(summary: Summary) -> Figures:
     rows += [[label, "", "", text] for label, text in _checks(summary)]
     rows += [[label, "", text, ""] for label, text in _grid(summary)]
     return Figures(["", *scored, *(["Change"] if compared else [])], rows)
+
+
+def design_tables(summary: Summary) -> dict[str, Figures]:
+    """The curve of a sweep, by its title."""
+    if "designs" not in summary:
+        return {}
+    label, scale = _DESIGN_VALUES[summary["objective"]]
+    rows = [
+        [
+            design["turbine"] + (" (best)" if design == summary["best_design"] else ""),
+            str(design["count"]),
+            f"{design['capacity_mw']:,g}",
+            f"{design['value'] / scale:,.2f}",
+        ]
+        for design in summary["designs"]
+    ]
+    return {"Designs": Figures(["Turbine", "Count", "MW", label], rows)}
+
+
+def _cable_km(kind: int, evaluation: Summary) -> float:
+    return evaluation["cables"]["types"][kind]["length_km"]
 
 
 def _member_energy(name: str, evaluation: Summary) -> float:

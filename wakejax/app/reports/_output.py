@@ -9,6 +9,7 @@ import xarray as xr
 
 from wakejax.app.cases import Case
 from wakejax.app.reports._layout import render_report
+from wakejax.app.reports._network import NETWORK_FILES, windio_network, write_network
 from wakejax.app.reports._yield import by_turbine
 from wakejax.base import warn
 from wakejax.io import (
@@ -30,14 +31,21 @@ from wakejax.io.windio import (
 )
 from wakejax.plant import STANDARD_AIR_DENSITY
 
+_ELLIPSE = ("major_axis", "minor_axis", "orientation")
 RECORD_FILES = ["summary.json", "result.nc", "report.html"]
 RESULT_FILES = ["layout.csv", "layout.geojson", "yield.csv", *RECORD_FILES]
+
+
+def result_files(case: Case) -> list[str]:
+    return [*RESULT_FILES, *(NETWORK_FILES if case.cables else [])]
 
 
 def write_results(folder: Path, case: Case, summary: dict[str, Any], dataset: xr.Dataset) -> None:
     """The layout goes first: it is the one that took long to find."""
     write_layout(folder / "layout.csv", case.positions, case.frame)
     write_geojson(folder / "layout.geojson", case.positions, case.frame)
+    if case.cables is not None:
+        write_network(folder, case, dataset)
     write_table(folder / "yield.csv", by_turbine(case, dataset))
     write_record(folder, summary, dataset, lambda: render_report(case, summary, dataset))
 
@@ -53,7 +61,7 @@ def write_record(
 
 
 def write_system(folder: Path, case: Case) -> None:
-    assert case.constraints is not None
+    assert case.site is not None
     types, climate = case.types, case.climate.folded()
     if climate.inflow.direction_std is not None:
         warn(
@@ -65,8 +73,9 @@ def write_system(folder: Path, case: Case) -> None:
         types = {name: sheet.in_air(STANDARD_AIR_DENSITY) for name, sheet in types.items()}
     write_windio(
         folder,
-        farm_keys(case.name, case.positions, types, case.frame.plane),
-        site_keys(case.constraints.boundary, case.origin, case.frame.plane),
+        farm_keys(case.name, case.positions, types, case.frame.plane) | windio_network(case),
+        site_keys(case.site, case.origin, case.frame.plane),
         resource_of(climate, case.times, np.asarray(case.farm.hub_height, float)),
         attributes_of(case.wake_model),
+        None if case.ellipse is None else {key: getattr(case.ellipse, key) for key in _ELLIPSE},
     )

@@ -12,7 +12,8 @@ def text_map(case: Case) -> str:
     """The site in characters, each of which is about twice as tall as wide."""
     outline = shapely.Polygon() if case.constraints is None else case.constraints.boundary.outline()
     neighbours = positions_of(case.farm.neighbours)
-    drawn = np.vstack([case.layout, neighbours, shapely.get_coordinates(outline)])
+    substations = case.layout[:0] if case.cables is None else case.cables.substations
+    drawn = np.vstack([case.layout, neighbours, substations, shapely.get_coordinates(outline)])
     (west, _), (_, north), size = drawn.min(axis=0), drawn.max(axis=0), np.ptp(drawn, axis=0)
     width = max(size[0] / (_MAP_COLUMNS - 1), size[1] / (_MAP_ROWS - 1) / 2, 1)
     cell = np.array([width, -2 * width])
@@ -23,6 +24,7 @@ def text_map(case: Case) -> str:
         "x neighbour": neighbours,
         "o turbine": case.layout,
         "# fixed": case.layout[case.fixed],
+        "S substation": substations,
     }
     for label, points in groups.items():
         marks[tuple(np.round((points - [west, north]) / cell).astype(int).T)] = label[0]

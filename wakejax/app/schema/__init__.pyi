@@ -1,5 +1,8 @@
 from ._adequacy import Adequacy as Adequacy
 from ._adequacy import Offshore as Offshore
+from ._cables import ARRAY_CABLES as ARRAY_CABLES
+from ._cables import Cables as Cables
+from ._cables import CableType as CableType
 from ._case import PRICE_KEYS as PRICE_KEYS
 from ._case import CaseFile as CaseFile
 from ._case import Contract as Contract

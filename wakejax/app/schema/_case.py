@@ -1,21 +1,26 @@
 """The keys of a case file, format 1."""
 
+import re
+from pathlib import PurePath
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
     BeforeValidator,
+    Discriminator,
     Field,
     NonNegativeFloat,
     PositiveFloat,
     PositiveInt,
+    Tag,
     model_validator,
 )
 
 from wakejax.app.schema._adequacy import Adequacy
+from wakejax.app.schema._cables import Cables
 from wakejax.app.schema._measured import Calibrate, Measured
 from wakejax.app.schema._operation import Schedule, Steering
-from wakejax.app.schema._turbines import OtherFarm, Turbines
+from wakejax.app.schema._turbines import OtherFarm, Turbine, Turbines, turbine_keys
 from wakejax.app.schema._wake import Wake
 from wakejax.app.schema._wind import Wind
 from wakejax.app.schema._yield import Losses, Uncertainty
@@ -30,7 +35,10 @@ from wakejax.app.schema.fields import (
     Section,
     Share,
     Spacing,
+    as_list,
     exactly_one,
+    given,
+    one_point,
 )
 from wakejax.economics import EVALUATION_SAMPLES
 
@@ -61,23 +69,41 @@ class Exclusion(Section):
         return self
 
 
-def _one_point(value: Any) -> Any:
-    if isinstance(value, dict) and isinstance(value.get("x"), int | float):
-        return value | {axis: [value[axis]] for axis in "xy" if axis in value}
-    return value
+Shore = Annotated[Layout, BeforeValidator(one_point)]
 
 
-Shore = Annotated[Layout, BeforeValidator(_one_point)]
+class Ellipse(Section):
+    major_axis: Spacing
+    minor_axis: Spacing
+    orientation: float
+
+
+def _class_name(value: Any) -> Any:
+    """A whole class, like IIB, ends in that of its turbulence."""
+    if not isinstance(value, str):
+        return value
+    found = re.fullmatch(r"(?:I{1,3}|[123]) ?(A\+|[ABC])|(A\+|[ABC])", value.strip().upper())
+    if not found:
+        raise ValueError(f"'{value}' is no class. Give A+, A, B, C, or an intensity like 0.15")
+    return found[1] or found[2]
 
 
 class Site(Section):
     boundary: Boundary | None = None
-    min_spacing: Spacing = "2D"
+    min_spacing: Annotated[
+        Annotated[Spacing, Tag("<round>")] | Annotated[Ellipse, Tag("<ellipse>")],
+        Discriminator(
+            lambda value: "<ellipse>" if isinstance(value, dict | Ellipse) else "<round>"
+        ),
+    ] = "2D"
     setback: Distance = "0 m"
     exclusions: list[Exclusion] = []
     depth: NumberOrFile | None = None
     max_depth: PositiveFloat | None = None
     shore: Shore | None = None
+    turbulence_class: Annotated[float | str | None, BeforeValidator(_class_name)] = None
+    wohler_exponent: Annotated[float, Field(ge=1, le=20)] | None = None
+    turbulence_std: Share | None = None
 
 
 class PriceFiles(Section):
@@ -93,6 +119,7 @@ PRICE_KEYS = tuple(PriceFiles.model_fields)
 
 
 class Market(PriceFiles):
+    price: PositiveFloat | None = None
     series: File | None = None
     max_reserve_mw: NonNegativeFloat | None = None
     activation_penalty: NonNegativeFloat | None = None
@@ -102,6 +129,12 @@ class Market(PriceFiles):
     errors: dict[str, float] = {}
     samples: Annotated[int, Field(ge=1, le=100_000)] = EVALUATION_SAMPLES
     max_gap_hours: NonNegativeFloat = 3.0
+
+    @model_validator(mode="after")
+    def _one_kind_of_price(self) -> Self:
+        if self.price is not None and (files := list(given(self, "series", *PRICE_KEYS))):
+            raise ValueError(f"price is a flat tariff, and {files[0]} a series. Remove one")
+        return self
 
 
 class Foundation(Section):
@@ -117,7 +150,13 @@ class Costs(Section):
     array_cable_per_km: float | None = None
     export_cable_per_km: float | None = None
     fixed: float | None = None
-    foundation: Foundation | None = None
+    foundation: (
+        Annotated[
+            Annotated[Foundation, Tag("<table>")] | Annotated[NonNegativeFloat, Tag("<number>")],
+            Discriminator(lambda v: "<number>" if isinstance(v, int | float | str) else "<table>"),
+        ]
+        | None
+    ) = None
     discount_rate: Share | None = None
     lifetime_years: int | None = None
 
@@ -141,7 +180,21 @@ class Contract(Section):
     max_gap_hours: NonNegativeFloat = 3.0
 
 
+def _by_name(turbines: Any) -> Any:
+    """Those of a list are called by their names or their files', or else by their numbers."""
+    if isinstance(turbines, dict):
+        return turbines
+    listed, names = as_list(turbines), []
+    for number, keys in enumerate(map(turbine_keys, listed), start=1):
+        keys = keys if isinstance(keys, dict) else {}
+        name = keys.get("name") or keys.get("file") or keys.get("curve")
+        names.append(PurePath(name).name if isinstance(name, str) else f"turbine {number}")
+    unique = (f"{n} ({i})" if names.count(n) > 1 else n for i, n in enumerate(names, start=1))
+    return dict(zip(unique, listed, strict=True))
+
+
 class Optimize(Section):
+    turbines: Annotated[dict[str, Turbine], BeforeValidator(_by_name), Field(max_length=20)] = {}
     start: Literal["layout", "random"] = "layout"
     neighbours: Literal["mapped", "solved"] | None = None
     steps: PositiveInt | None = None
@@ -189,6 +242,7 @@ class CaseFile(SystemFile):
     wake: Wake = Wake()
     market: Market | None = None
     costs: Costs | None = None
+    cables: Cables | None = None
     contract: Contract | None = None
     held_out: HeldOut | None = None
     optimize: Optimize = Optimize()

@@ -163,6 +163,12 @@ def _from_pairs(value: Any) -> Any:
     return {"x": [x for x, _ in value], "y": [y for _, y in value]}
 
 
+def one_point(value: Any) -> Any:
+    if isinstance(value, dict) and isinstance(value.get("x"), int | float):
+        return value | {axis: [value[axis]] for axis in "xy" if axis in value}
+    return value
+
+
 Layout = Annotated[
     Annotated[File, Tag("<file>")] | Annotated[Points, Tag("<points>")],
     form("file", x="points"),

@@ -7,13 +7,15 @@ from ._evaluation import about as about
 from ._evaluation import clearances as clearances
 from ._evaluation import evaluate as evaluate
 from ._evaluation import feasibility as feasibility
+from ._evaluation import rules_broken as rules_broken
 from ._flow_maps import FlowMaps as FlowMaps
 from ._flow_maps import flow_maps as flow_maps
 from ._goals import GOALS as GOALS
 from ._goals import goal_name as goal_name
 from ._goals import relative_gain as relative_gain
+from ._jobs import job_for as job_for
+from ._jobs import optimize as optimize
 from ._optimization import Optimization as Optimization
-from ._optimization import optimize as optimize
 from ._robustness import is_fragile as is_fragile
 from ._scheduling import schedule as schedule
 from ._steering import steer as steer

@@ -12,7 +12,7 @@ from jaxtyping import Array
 from wakejax.app.cases import Case
 from wakejax.base import as_floats
 from wakejax.economics import Budget, Contract, Costs, Hedge
-from wakejax.plant import Farm, spanning_tree
+from wakejax.plant import Cabling, Farm, Network, spanning_tree
 from wakejax.solver import to_numpy
 
 Addition = tuple[dict[str, Any], xr.Dataset]
@@ -21,9 +21,12 @@ _SWEPT_AVERSIONS = np.arange(21) / 20
 _SWEPT_PRICE_SHARES = np.array([0.8, 0.9, 1.0, 1.1, 1.2])
 
 
-def cost_figures(case: Case, costs: Costs, summary: dict[str, Any]) -> Addition:
+def cost_figures(
+    case: Case, costs: Costs, network: Network | None, summary: dict[str, Any]
+) -> Addition:
     """From the energy and the revenue in `summary`."""
-    budget, parent, to_shore = to_numpy(_survey(costs, case.farm))
+    cabling = None if network is None else network.cabling()
+    budget, parent, to_shore = to_numpy(_survey(costs, case.farm, cabling))
     budget = jax.tree.map(np.float64, budget)
     figures = {
         "lcoe": budget.lcoe(summary["net_aep_gwh"]) if summary["net_aep_gwh"] > 0 else None,
@@ -36,18 +39,20 @@ def cost_figures(case: Case, costs: Costs, summary: dict[str, Any]) -> Addition:
         yearly = summary["revenue"]["joint"]["net"] * float(case.climate.per_year)
         figures["npv"] = budget.net_present_value(yearly)
     about = {"units": "1", "long_name": "index of the turbine that its array cable runs to"}
-    arrays = xr.Dataset({"cable_to": ("turbine", parent, about)})
+    arrays = xr.Dataset({"cable_to": ("turbine", parent, about)} if network is None else {})
     if costs.shore is not None:
-        start = shapely.Point(case.layout[to_shore.argmin()])
-        ends = shapely.get_coordinates(shapely.shortest_line(start, costs.shore.outline()))
-        for axis, values in zip("xy", (ends + case.origin).T, strict=True):
+        starts = case.layout[[to_shore.argmin()]] if network is None else network.substations
+        ways = shapely.shortest_line(shapely.points(starts), costs.shore.outline())
+        # A gap parts one substation's cable from the next.
+        parted = [[*shapely.get_coordinates(way), (np.nan, np.nan)] for way in ways]
+        for axis, values in zip("xy", (np.vstack(parted)[:-1] + case.origin).T, strict=True):
             arrays[f"export_cable_{axis}"] = ("end", values, {"units": "m"})
     return figures, arrays
 
 
 @eqx.filter_jit
-def _survey(costs: Costs, farm: Farm) -> tuple[Budget, Array, Array]:
-    return costs.budget(farm), spanning_tree(farm.x, farm.y), costs.to_shore(farm)
+def _survey(costs: Costs, farm: Farm, cabling: Cabling | None) -> tuple[Budget, Array, Array]:
+    return costs.budget(farm, cabling), spanning_tree(farm.x, farm.y), costs.to_shore(farm)
 
 
 def contract_figures(case: Case, contract: Contract, power: np.ndarray) -> Addition:

@@ -40,9 +40,12 @@ def site_dataset(case: Case) -> xr.Dataset:
     if farm.neighbours is not None:
         others = positions_of(farm.neighbours) + case.origin
         variables |= located("neighbour", others, ["neighbour_x", "neighbour_y"], ["m", "m"])
-    if case.constraints is not None:
-        outline = shapely.transform(case.constraints.boundary.outline(), lambda p: p + case.origin)
+    if case.site is not None:
+        outline = shapely.transform(case.site.outline(), lambda p: p + case.origin)
         attrs["boundary"] = shapely.to_wkt(outline, rounding_precision=3)
+    if case.cables is not None:
+        given = case.cables.substations + case.origin
+        variables |= located("substation", given, ["substation_x", "substation_y"], ["m", "m"])
     if case.costs is not None and isinstance(case.spec.site.depth, File):
         assert case.costs.depth is not None
         variables["depth"] = _depth(case.costs.depth, case.origin)
@@ -67,6 +70,8 @@ def wind_dataset(case: Case) -> xr.Dataset:
     if case.market is not None:
         for name, unit in _PRICE_UNITS.items():
             columns[name] = (np.asarray(getattr(case.market.prices, name)), unit)
+    elif case.tariff is not None:
+        columns["day_ahead_price"] = (case.tariff.ravel(), _PRICE_UNITS["day_ahead_price"])
     elif case.contract is not None:
         columns["day_ahead_price"] = (
             np.asarray(case.contract.spot),

@@ -12,12 +12,15 @@ from optim.core import TOLERANCE
 from wakejax.app.cases import Case, positions_of
 from wakejax.app.studies._appraisal import contract_figures, cost_figures
 from wakejax.app.studies._dataset import record, site_dataset, wind_dataset
+from wakejax.app.studies._fatigue import over_the_limit, turbulence_figures
 from wakejax.app.studies._measured import measured_figures
+from wakejax.app.studies._network import network_figures, network_of, with_cable_losses
 from wakejax.app.studies._production import production, with_members
 from wakejax.app.studies._teacher import teacher_behind
 from wakejax.app.studies._uncertainty import uncertainty_figures
 from wakejax.app.studies._yield import gross_to_net, yield_figures
-from wakejax.economics import MODES, Outcome, Settlement, trade_at
+from wakejax.base import as_floats
+from wakejax.economics import MODES, Bid, Outcome, Settlement, trade_at
 from wakejax.flow import NoWakes, warn_if_unsettled
 from wakejax.solver import to_numpy
 
@@ -31,6 +34,7 @@ _SCORES = (
     "npv",
     "contract",
 )
+_FLOAT32_ROOM = 0.01  # m
 
 
 class Evaluation(NamedTuple):
@@ -65,6 +69,8 @@ def _evaluate(case: Case, seed: int) -> Evaluation:
     waked, of_members = with_members(case.model, case)
     power, energy, unsettled, turbulence = waked
     warn_if_unsettled(unsettled[:, None])
+    network = network_of(case)
+    case = with_cable_losses(case, network, power)
     free_power, free_energy, *_ = production(NoWakes(), case)
     summary = about(case) | {
         "hours": float(case.climate.period_hours),
@@ -100,7 +106,15 @@ def _evaluate(case: Case, seed: int) -> Evaluation:
         outcomes = jax.tree.map(np.float64, to_numpy([traded[mode] for mode in MODES]))
         summary["revenue"] = {m: _revenue(o) for m, o in zip(MODES, outcomes, strict=True)}
         dataset = dataset.assign_coords(mode=list(MODES)).assign(_bids(outcomes))
-    additions = [] if case.costs is None else [cost_figures(case, case.costs, summary)]
+    elif case.tariff is not None:
+        sales, by_mode = _sales(case, case.tariff.ravel(), found.net_power, wind.duration.dims)
+        summary["revenue"] = {mode: _revenue(sales) for mode in MODES}
+        dataset = dataset.assign_coords(mode=list(MODES)).assign(by_mode)
+    additions = [] if case.costs is None else [cost_figures(case, case.costs, network, summary)]
+    if network is not None:
+        additions.append(network_figures(case, network))
+    if case.turbulence is not None:
+        additions.append(turbulence_figures(case, case.turbulence))
     if case.contract is not None:
         additions.append(contract_figures(case, case.contract, found.net_power))
     for figures, arrays in additions:
@@ -120,11 +134,23 @@ def clearances(case: Case) -> tuple[np.ndarray, np.ndarray]:
     return np.where(case.fixed, np.inf, spacing), np.where(case.fixed, 0.0, outside)
 
 
+def rules_broken(case: Case) -> dict[str, np.ndarray]:
+    """For each of the site's further rules, the turbines that break it."""
+    broken = {}
+    if case.ellipse is not None:
+        room = to_numpy(case.ellipse.room(as_floats(case.layout)))
+        broken[case.ellipse.describe()] = room < -_FLOAT32_ROOM
+    if case.turbulence is not None:
+        broken[case.turbulence.describe()] = over_the_limit(case, case.turbulence)
+    return broken
+
+
 def feasibility(case: Case) -> dict[str, Any]:
     apart, beyond = clearances(case)
     spacing, outside = float(apart.min()), float(beyond.max())
+    is_placed = max(outside, case.min_spacing - spacing) <= TOLERANCE
     return {
-        "feasible": max(outside, case.min_spacing - spacing) <= TOLERANCE,
+        "feasible": is_placed and not any(broken.any() for broken in rules_broken(case).values()),
         "least_spacing_m": spacing if np.isfinite(spacing) else None,
         "outside_boundary_m": outside,
     }
@@ -140,7 +166,18 @@ def _revenue(outcome: Outcome) -> dict[str, Any]:
     return totals(outcome.expected) | error | {"realised": totals(outcome.realised)}
 
 
-def _bids(outcomes: list[Outcome]) -> dict[str, Any]:
+def _sales(
+    case: Case, price: np.ndarray, power: np.ndarray, step: tuple
+) -> tuple[Outcome, dict[str, Any]]:
+    """With no bids, every mode sells all that is made, and the farm stops at negative prices."""
+    sold_mw = np.where(price < 0, 0, power)
+    sold, nothing = sold_mw * np.ravel(case.climate.hours), np.zeros_like(power)
+    settled = Settlement._make([sold * price, *[nothing] * 5, sold])
+    outcome = Outcome(Bid(sold_mw, nothing), settled, settled, np.zeros(()))  # type: ignore[arg-type]
+    return outcome, _bids([outcome] * len(MODES), *step)
+
+
+def _bids(outcomes: list[Outcome], step: str = "time") -> dict[str, Any]:
     series = {
         "day_ahead_bid": ("MW", [o.bid.total_mw - o.bid.reserve_mw for o in outcomes]),
         "reserve_bid": ("MW", [o.bid.reserve_mw for o in outcomes]),
@@ -149,6 +186,6 @@ def _bids(outcomes: list[Outcome]) -> dict[str, Any]:
         "supplied_energy": ("MWh", [o.expected.supplied_mwh for o in outcomes]),
     }
     return {
-        name: (("mode", "time"), np.stack(values), {"units": unit})
+        name: (("mode", step), np.stack(values), {"units": unit})
         for name, (unit, values) in series.items()
     }

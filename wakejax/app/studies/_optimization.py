@@ -10,6 +10,7 @@ import xarray as xr
 
 import optim
 from optim import Progress
+from optim.core import Optimizer
 from wakejax.app.cases import Case, errors_at
 from wakejax.app.studies._dataset import wind_dataset
 from wakejax.app.studies._evaluation import Evaluation
@@ -19,29 +20,7 @@ from wakejax.app.studies._robustness import check_gain
 from wakejax.base import InputError
 
 _UNMOVED = ("hub_height", "fixed", "neighbour_x", "neighbour_y", "depth")
-
-
-def optimize(
-    case: Case,
-    seed: int = 0,
-    on_progress: Callable[[float], None] | None = None,
-    *,
-    objective: str | None = None,
-    method: str = "sgd",
-    starts: int = 1,
-    time_limit: float | None = None,
-) -> Evaluation:
-    """The `summary` that `wakejax optimize --json` prints, and the `dataset` of its `result.nc`.
-
-    The keywords are flags of the command; for `--steer`, give `case.steered()`. The new positions
-    are in `dataset.sel(layout="final")`.
-    """
-
-    def report(progress: Progress) -> None:
-        if on_progress is not None:
-            on_progress(float(progress.done[-1]))
-
-    return Optimization(case, objective, method, starts, seed).run(time_limit, report)[1]
+_FINAL_ONLY = {"cable", "substation", "turbulence_speed"}
 
 
 class Optimization:
@@ -52,14 +31,13 @@ class Optimization:
     ) -> None:
         if case.constraints is None:
             raise InputError(f"{case.source}, key site.boundary: optimising needs it. Add one.")
-        self._began, self._constraints = time.monotonic(), case.constraints
-        self._case, self._starts, self._seed = case, starts, seed
+        began, self._case, self._starts, self._seed = time.monotonic(), case, starts, seed
         self.goal, self._method = goal_name(case, objective), build_method(case, method)
         with errors_at(case.source):
-            quick = with_neighbours_mapped(case)
-            self._smooth = _with_soft_edges(quick) if self._method.needs_gradient else quick
+            self._smooth = for_searching(case, self._method)
             self._objective = GOALS[self.goal].build(self._smooth, seed)
         self.flags = {"objective": self.goal, "method": method, "starts": starts, "seed": seed}
+        self._comparison = Comparison(case, self._method, self.flags, began)
 
     def run(
         self,
@@ -68,54 +46,81 @@ class Optimization:
         resume: Progress | None = None,
     ) -> tuple[Case, Evaluation]:
         """The case with its new layout, and the scores of both."""
-        case, method, seed, read = self._case, self._method, self._seed, GOALS[self.goal].read
-        evaluations: dict[bytes, Evaluation] = {}
-
-        def evaluated(layout: np.ndarray) -> Evaluation:
-            if (key := layout.tobytes()) not in evaluations:
-                at = case if np.array_equal(layout, case.layout) else case.moved(layout)
-                evaluations[key] = evaluate_for(self.goal, at, seed)
-            return evaluations[key]
-
+        case, comparison = self._case, self._comparison
         with errors_at(case.source):
-            result = optim.optimize(
+            result = search(
+                case,
                 self._objective,
-                self._constraints,
-                case.layout,
-                method,
-                fixed=case.fixed,
+                self._method,
                 starts=self._starts,
-                random_start=case.spec.optimize.start == "random",
-                seed=seed,
+                seed=self._seed,
                 time_limit=time_limit,
                 on_progress=on_progress,
                 resume=resume,
                 # One start's finalists are the two layouts that have to be evaluated anyway.
-                score=(lambda layout: read(evaluated(layout).summary))
-                if self._starts == 1
-                else None,
+                score=comparison.score if self._starts == 1 else None,
             )
-        optimised = case.moved(result.layout)
-        initial, final = evaluated(case.layout), evaluated(result.layout)
         # What is better under soft edges, or on a map of the neighbours, need not be so in full.
-        is_worse = self._smooth is not case and read(final.summary) < read(initial.summary)
-        if is_worse and method.keeps_start and initial.summary["feasible"]:
-            optimised, final = case, initial
-        summary: dict[str, Any] = self.flags | {
+        is_worse = comparison.score(result.layout) < comparison.score(case.layout)
+        may_stay = self._method.keeps_start and comparison.at(case.layout).summary["feasible"]
+        if is_worse and may_stay:
+            result = dataclasses.replace(result, layout=case.layout)
+        return comparison.of(result, time_limit)
+
+
+def search(
+    case: Case, objective: optim.Objective, method: Optimizer, warm: bool = False, **options: Any
+) -> optim.Result:
+    assert case.constraints is not None
+    options |= {"fixed": case.fixed, "warm": warm}
+    options["random_start"] = case.spec.optimize.start == "random" and not warm
+    return optim.optimize(objective, case.constraints, case.layout, method, **options)
+
+
+def for_searching(case: Case, method: Optimizer) -> Case:
+    """With the models that an optimiser steps on, or else this very case."""
+    quick = with_neighbours_mapped(case)
+    return _with_soft_edges(quick) if method.needs_gradient else quick
+
+
+class Comparison:
+    """A result beside the case's own layout. No layout is evaluated twice."""
+
+    def __init__(self, case: Case, method: Optimizer, flags: dict[str, Any], began: float) -> None:
+        self._case, self._method, self._flags, self._began = case, method, flags, began
+        self._goal, self._seed = flags["objective"], flags["seed"]
+        self._evaluations: dict[bytes, Evaluation] = {}
+
+    def at(self, layout: np.ndarray) -> Evaluation:
+        if (key := layout.tobytes()) not in self._evaluations:
+            self._evaluations[key] = evaluate_for(self._goal, self._moved(layout), self._seed)
+        return self._evaluations[key]
+
+    def score(self, layout: np.ndarray) -> float:
+        return GOALS[self._goal].read(self.at(layout).summary)
+
+    def of(self, result: optim.Result, time_limit: float | None) -> tuple[Case, Evaluation]:
+        case, optimised = self._case, self._moved(result.layout)
+        initial, final = self.at(case.layout), self.at(result.layout)
+        summary: dict[str, Any] = self._flags | {
             "steer": case.is_steered,
             "time_limit": time_limit,
             "initial": initial.summary,
             "final": final.summary,
-            "gain": relative_gain(read(initial.summary), read(final.summary)),
-            **_kernel_gain(self.goal, initial, final),
-            "gain_checks": check_gain(case, optimised, self.goal, seed),
-            **method.describe(result.progress.state),
+            "gain": relative_gain(self.score(case.layout), self.score(result.layout)),
+            **_kernel_gain(self._goal, initial, final),
+            "gain_checks": check_gain(case, optimised, self._goal, self._seed),
+            **self._method.describe(result.progress.state),
             "interrupted": result.interrupted,
             "seconds": time.monotonic() - self._began,
         }
         unmoved = [*map(str, wind_dataset(case)), *_UNMOVED]
-        dataset = _combine(initial, final, result.progress, self.goal, unmoved)
+        dataset = _combine(initial, final, result.progress, self._goal, unmoved)
         return optimised, Evaluation(summary, dataset)
+
+    def _moved(self, layout: np.ndarray) -> Case:
+        case = self._case
+        return case if np.array_equal(layout, case.layout) else case.moved(layout)
 
 
 def _with_soft_edges(case: Case) -> Case:
@@ -136,11 +141,13 @@ def _kernel_gain(goal: str, initial: Evaluation, final: Evaluation) -> dict[str,
 def _combine(
     initial: Evaluation, final: Evaluation, progress: Progress, goal: str, common: list[str]
 ) -> xr.Dataset:
-    differing = [name for name in final.dataset.data_vars if name not in common]
+    # A network has a shape of its own, so only the final one is kept.
+    own = [name for name, v in final.dataset.data_vars.items() if set(v.dims) & _FINAL_ONLY]
+    both = [each.dataset.drop_vars(own) for each in (initial, final)]
+    differing = [name for name in both[1].data_vars if name not in common]
     layouts = xr.DataArray(["initial", "final"], dims="layout")
-    dataset = xr.concat(
-        [initial.dataset, final.dataset], layouts, data_vars=differing, join="exact"
-    )
+    dataset = xr.concat(both, layouts, data_vars=differing, join="exact")
+    dataset = dataset.assign({name: final.dataset[name] for name in own})
     dataset["estimate"] = (("progress", "start"), progress.history)
     dataset["estimate"].attrs["long_name"] = "objective of the feasible layout, on fixed draws"
     dataset["estimate"].attrs["units"] = GOALS[goal].unit

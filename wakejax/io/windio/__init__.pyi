@@ -1,6 +1,8 @@
 from ._analysis import attributes_of as attributes_of
 from ._farm import crs_of as crs_of
 from ._farm import points_of as points_of
+from ._network import WindioCable as WindioCable
+from ._network import network_keys as network_keys
 from ._output import SYSTEM_FILE as SYSTEM_FILE
 from ._output import WINDIO_FILES as WINDIO_FILES
 from ._output import farm_keys as farm_keys

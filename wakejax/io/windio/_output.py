@@ -41,6 +41,7 @@ def write_windio(
     site: dict[str, Any],
     resource: xr.Dataset,
     attributes: dict[str, Any] | None,
+    ellipse: dict[str, float] | None = None,
 ) -> None:
     import windIO  # noqa: PLC0415 (slow to import)
 
@@ -58,6 +59,8 @@ def write_windio(
     }
     if attributes is not None:
         system["attributes"] = attributes
+    if ellipse is not None:
+        system["optimisation"] = {"constraints": {"minimum_spacing": ellipse}}
     with atomically(folder / RESOURCE_FILE) as draft:
         resource.to_netcdf(draft, engine="netcdf4")
     for name, content in ((FARM_FILE, farm), (SYSTEM_FILE, system)):
@@ -81,7 +84,7 @@ def farm_keys(
         _turbine_keys((kind or "Turbine") + tall.format(height), types[kind], height)
         for kind, height in distinct
     ]
-    layout: dict[str, Any] = {"coordinates": _coordinates(positions.points, crs)}
+    layout: dict[str, Any] = {"coordinates": coordinates_of(positions.points, crs)}
     if positions.names is not None:
         layout["turbine_identifiers"] = positions.names
     if len(turbines) == 1:
@@ -102,7 +105,7 @@ def site_keys(boundary: Boundary, origin: np.ndarray, crs: str | None) -> dict[s
         "exclusions": [hole for parcel in parcels for hole in parcel.interiors],
     }
     return {
-        key: {"polygons": [_coordinates(np.array(r.coords)[:-1] + origin, crs) for r in group]}
+        key: {"polygons": [coordinates_of(np.array(r.coords)[:-1] + origin, crs) for r in group]}
         for key, group in rings.items()
         if group
     }
@@ -153,7 +156,7 @@ def _in_common_bins(
     return pd.concat(sides), np.concatenate([hours * (1 - place % 1), hours * (place % 1)])
 
 
-def _coordinates(points: np.ndarray, crs: str | None) -> dict[str, Any]:
+def coordinates_of(points: np.ndarray, crs: str | None) -> dict[str, Any]:
     return dict(zip("xy", points.round(6).T.tolist(), strict=True)) | _system(crs)
 
 

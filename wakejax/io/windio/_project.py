@@ -6,6 +6,7 @@ from typing import Any
 from wakejax.base import InputError, warn
 from wakejax.io import CaseKeys, Keys, Positions, Project, understood
 from wakejax.io.windio._farm import crs_of, points_of, turbine_types, windio_layout
+from wakejax.io.windio._network import cable_keys
 from wakejax.io.windio._system import (
     bathymetry_in,
     farm_in,
@@ -75,9 +76,7 @@ class WindioProject(Project):
             keys["depth"] = str(self.path.resolve())
         spacing = self._rules["minimum_spacing"]
         if spacing and "min_spacing" not in own:
-            if not spacing["radius"]:
-                raise spacing.unsupported("an elliptical spacing", "Set site.min_spacing.")
-            keys["min_spacing"] = f"{spacing['radius'].number():f} m"
+            keys["min_spacing"] = _spacing(spacing)
         if isinstance(added := own.get("exclusions", []), list):
             own = own | {"exclusions": self._exclusions("exclusions" in own) + added}
         return keys | super().site(own, has_costs)
@@ -99,8 +98,19 @@ class WindioProject(Project):
     def wind(self, own: CaseKeys) -> CaseKeys:
         return {"resource": str(self.path.resolve())} | own if resource_in(self.content) else own
 
+    def cables(self, own: CaseKeys) -> CaseKeys:
+        return cable_keys(farm_in(self.content), own)
+
     def wake(self, own: CaseKeys) -> CaseKeys:
         return wake_keys(self.content, own)
+
+
+def _spacing(spacing: Keys) -> str | CaseKeys:
+    if spacing["radius"] or not spacing["major_axis"]:
+        return f"{spacing['radius'].number():f} m"
+    axes = {axis: f"{spacing[axis].number():f} m" for axis in ("major_axis", "minor_axis")}
+    understood(spacing.file, "the ellipse's orientation as degrees clockwise from north")
+    return axes | {"orientation": spacing["orientation"].number()}
 
 
 def _area(area: Keys) -> dict[str, Any] | list[dict[str, Any]]:
