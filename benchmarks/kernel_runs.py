@@ -66,10 +66,9 @@ def compiled_wakejax(work, float64=False):
         return wj.simulate(model, wj.Farm(turbine, x, y), inflow).power_mw.sum(axis=-1)
 
     total_gradient = jax.value_and_grad(lambda *inputs: power(*inputs).sum(), argnums=(0, 1))
-    function = jax.jit(total_gradient if work.gradient else power)
     inputs = jax.device_put((x, y, inflow))
     began = time.perf_counter()
-    function.lower(*inputs).compile()
+    function = jax.jit(total_gradient if work.gradient else power).lower(*inputs).compile()
     compile_seconds = time.perf_counter() - began
     answer = np.asarray(function(*inputs)[1] if work.gradient else function(*inputs))
     return lambda: jax.block_until_ready(function(*inputs)), {

@@ -12,6 +12,7 @@ from jax.flatten_util import ravel_pytree
 import wakejax as wj
 from benchmarks.inputs import jittered_grid, random_wind
 from tests.support import LARGE, SMALL
+from wakejax.solver._tiling import Tiling
 
 
 class Cosine(wj.Deficit):
@@ -83,14 +84,26 @@ def test_gradient_by_everything_on_a_mixed_farm(name, float64):
     check(MODELS[name], inputs, build)
 
 
-def test_gradient_over_a_rose_and_several_blocks(float64):
-    x, y = jittered_grid(33, 450, np.random.default_rng(1))
+@pytest.mark.parametrize(
+    "model",
+    [
+        MODELS["niayifar"],
+        pytest.param(
+            wj.wake_model("niayifar", superposition="max", scaling="waked"), marks=pytest.mark.long
+        ),
+    ],
+    ids=["summed", "largest"],
+)
+def test_gradient_over_a_rose_and_several_tiles(float64, monkeypatch, model):
+    monkeypatch.setattr("wakejax.solver._tiling._PAIRS_OF_A_CALL", 0)
+    assert Tiling.of((34, 3, 5)) == (3, 12)
+    x, y = jittered_grid(34, 450, np.random.default_rng(1))
 
     def build(x, y, speed, direction):
         return wj.Farm(wj.Turbine(*SMALL), x, y), wj.Inflow(speed, direction[:, None], 0.07), None
 
     inputs = {"x": x, "y": y, "speed": np.array([6.1, 9.2, 12.3]), "direction": random_wind(5)[1]}
-    check(MODELS["niayifar"], inputs, build)
+    check(model, inputs, build)
 
 
 @pytest.mark.long

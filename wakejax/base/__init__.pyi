@@ -12,6 +12,8 @@ from ._field import Field as Field
 from ._field import is_even as is_even
 from ._numerics import at_least as at_least
 from ._numerics import at_most as at_most
+from ._numerics import bell as bell
+from ._numerics import computed_once as computed_once
 from ._numerics import exp as exp
 from ._numerics import exp2 as exp2
 from ._numerics import gaussian as gaussian
@@ -25,4 +27,5 @@ from ._numerics import segment_share as segment_share
 from ._numerics import softplus as softplus
 from ._numerics import sqrt as sqrt
 from ._numerics import take as take
+from ._numerics import within_a_turn as within_a_turn
 from ._shadowing import shadowing as shadowing

@@ -65,6 +65,18 @@ def polynomial(coefficients: Sequence[float | Array], x: Array) -> Array:
     return jnp.asarray(terms[0])
 
 
+@jax.custom_jvp
+def computed_once(x: Array) -> Array:
+    """`x`, stored for its readers. XLA repeats cheap arithmetic in each, but never a division.
+
+    It is a hint for a CPU's speed. No result may depend on it.
+    """
+    return x / jnp.where(jnp.isnan(x), x, 1)
+
+
+computed_once.defjvps(lambda tangent, result, x: tangent)
+
+
 def at_least(x: Array, floor: ArrayLike) -> Array:
     """`maximum` as one instruction, with the whole gradient on one side of a tie."""
     return jnp.where(x > floor, x, floor)
@@ -158,6 +170,20 @@ def gaussian(z_squared: Array) -> Array:
     return exp2(z_squared * (-0.5 / math.log(2)))
 
 
+@functools.partial(jax.custom_jvp, nondiff_argnums=(0,))
+def bell(height: Callable[[Array], Array], x: Array, z_squared: Array) -> Array:
+    """height(x) exp(-z² / 2). Its two slopes are stored, as an adjoint reads each several times."""
+    return height(x) * gaussian(z_squared)
+
+
+@bell.defjvp
+def _bell_jvp(height: Callable, primals: tuple, slopes: tuple) -> tuple[Array, Array]:
+    (x, z_squared), (d_x, d_z_squared) = primals, slopes
+    falloff, on_axis = gaussian(z_squared), jax.jvp(height, (x,), (jnp.ones_like(x),))
+    value, slope = (computed_once(falloff * each) for each in on_axis)
+    return value, slope * d_x - 0.5 * value * d_z_squared
+
+
 @jax.custom_jvp
 def segment_share(chord: Array) -> Array:
     """The share of the unit disc that lies beyond the line x = `chord`."""
@@ -179,3 +205,8 @@ def take(table: Array, index: Array) -> Array:
 def matmul(left: ArrayLike, right: ArrayLike) -> Array:
     """`left @ right` in full precision. A GPU would keep three digits of each factor."""
     return jnp.matmul(left, right, precision=lax.Precision.HIGHEST)
+
+
+def within_a_turn(degrees: Array) -> Array:
+    """`degrees % 360`, which XLA would work out number by number."""
+    return degrees - 360 * jnp.floor(degrees / 360)

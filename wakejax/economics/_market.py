@@ -9,7 +9,7 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Float, PRNGKeyArray
 
-from wakejax.base import InputError, as_floats, check_range
+from wakejax.base import InputError, as_floats, check_range, computed_once, within_a_turn
 
 
 class Prices(NamedTuple):
@@ -92,13 +92,13 @@ def draw_forecasts(
     """Forecasts of one time step, scattered about its true wind and prices."""
     errors = market.errors
     # Drawing in float32 gives both precisions the same forecasts.
-    noise = iter(jax.random.normal(key, (8, samples), jnp.float32).astype(float))
+    noise = iter(computed_once(jax.random.normal(key, (8, samples), jnp.float32).astype(float)))
 
     def blur(value: Array, relative: float, at_zero: float = errors.at_zero_price) -> Array:
         return value + jnp.where(value == 0, at_zero, relative * jnp.abs(value)) * next(noise)
 
     speed = jnp.clip(blur(speed, errors.wind_speed, errors.at_zero), 0, errors.max_wind_speed)
-    direction = (direction + errors.wind_direction * next(noise)) % 360
+    direction = within_a_turn(direction + errors.wind_direction * next(noise))
     power_factor = jnp.maximum(1 + errors.power * next(noise), 0)
     day_ahead = blur(prices.day_ahead_price, errors.day_ahead_price)
     imbalance = jnp.maximum(blur(prices.imbalance_price, errors.imbalance_price), 0)

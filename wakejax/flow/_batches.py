@@ -11,13 +11,13 @@ import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array
 
+from wakejax.base import computed_once
 from wakejax.flow._flow_model import Flow, FlowModel, Result
 from wakejax.plant import Control, Farm
 from wakejax.solver import (
     SIMD_LANES,
     Batch,
     chunk_shape,
-    computed_once,
     device,
     map_chunks,
     split,

@@ -10,6 +10,7 @@ import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array
 
+from wakejax.base import computed_once
 from wakejax.flow._grid_arrays import UP, all_rows, cubic_mean, mean, total
 from wakejax.flow._grid_model import GridModel, Points, Scene, cos_yaw, rotor_speed, source_of
 from wakejax.physics import (
@@ -27,7 +28,7 @@ from wakejax.physics import (
     yawed_induction,
 )
 from wakejax.plant import thrust_of
-from wakejax.solver import Discs, Rotors, computed_once, pick_rows, row
+from wakejax.solver import Discs, Rotors, pick_rows, row
 
 _LEADERS = 3
 _TURBULENCE = CrespoHernandez(0.9, 0.83, 0.01, -0.25, "momentum")

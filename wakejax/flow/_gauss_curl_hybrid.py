@@ -8,7 +8,7 @@ import equinox as eqx
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike
 
-from wakejax.base import InputError, at_most
+from wakejax.base import InputError, at_most, computed_once
 from wakejax.flow._flow_model import FlowModel
 from wakejax.flow._grid_arrays import all_rows, mean
 from wakejax.flow._grid_model import GridModel, Points, Scene, cos_yaw, rotor_speed, source_of
@@ -32,7 +32,7 @@ from wakejax.physics import (
 )
 from wakejax.physics.deficits import Deficit, WidenedDeficit, YawedGaussianDeficit
 from wakejax.plant import thrust_of
-from wakejax.solver import Rotors, computed_once
+from wakejax.solver import Rotors
 
 _TURBULENCE = CrespoHernandez(0.5, 0.8, 0.1, -0.32, "momentum")
 

@@ -11,7 +11,7 @@ import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array
 
-from wakejax.base import as_floats, at_least, running_maximum, sqrt
+from wakejax.base import as_floats, at_least, computed_once, running_maximum, sqrt
 from wakejax.flow._flow_model import Fixed, FlowModel
 from wakejax.flow._grid_arrays import LEFT, UP, along, cubic_mean, mean, with_points
 from wakejax.physics import (
@@ -31,7 +31,6 @@ from wakejax.solver import (
     PerTurbine,
     Ranking,
     Rotors,
-    computed_once,
     rotors_in_wind,
     row,
 )

@@ -93,7 +93,6 @@ def accelerator(memory: int = _NOMINAL_MEMORY) -> Device:
 # JAX keeps the programs that were traced under different values of these apart.
 _assumed = jax.make_user_context(None)
 _may_ask = jax.make_user_context(True)
-_is_reused = jax.make_user_context(True)
 
 
 def device() -> Device:
@@ -151,31 +150,8 @@ def places_in(ascending: Array, values: Array) -> Array:
     return lax.platform_dependent(ascending, values, cpu=jnp.searchsorted, default=unrolled)
 
 
-@contextlib.contextmanager
-def for_little_work() -> Iterator[None]:
-    """Make programs that compile quickly, where that takes longer than all their runs."""
-    with _is_reused(False):
-        yield
-
-
-def is_worth_tuning() -> bool:
-    return _is_reused.value
-
-
 def may_stall() -> bool:
     return _may_ask.value
-
-
-@jax.custom_jvp
-def computed_once(x: Array) -> Array:
-    """`x`, stored for its readers. XLA repeats cheap arithmetic in each, but never a division.
-
-    It is a hint for a CPU's speed. No result may depend on it.
-    """
-    return x / jnp.where(jnp.isnan(x), x, 1)
-
-
-computed_once.defjvps(lambda tangent, result, x: tangent)
 
 
 def kept_in_loop(tree: PyTree) -> PyTree:

@@ -7,10 +7,9 @@ import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, Float
 
-from wakejax.base import as_floats
+from wakejax.base import as_floats, computed_once
 from wakejax.physics import Offset
 from wakejax.plant import Control, Farm
-from wakejax.solver._backend import computed_once
 
 Tree = TypeVar("Tree")
 
@@ -116,11 +115,3 @@ def row(tree: Tree, index: Array) -> Tree:
         return lax.dynamic_index_in_dim(leaf, index, allow_negative_indices=False)
 
     return jax.tree.map(pick, tree)
-
-
-def rows(tree: Tree, start: int, stop: int | None) -> Tree:
-    return jax.tree.map(lambda leaf: leaf if leaf.shape[0] == 1 else leaf[start:stop], tree)
-
-
-def join(trees: list[Tree]) -> Tree:
-    return jax.tree.map(lambda *leaves: jnp.concatenate(leaves), *trees)

@@ -20,6 +20,7 @@ from wakejax.solver._parallel import blockage_in_parallel, in_parallel
 from wakejax.solver._ranking import Ranking
 from wakejax.solver._rotors import Rotors
 from wakejax.solver._sweep import gathering_sweep, sweep
+from wakejax.solver._tiling import Tiling
 
 SOLVERS = ("auto", "sweep", "parallel")
 _BLOCKAGE_SWEEPS = 12
@@ -61,8 +62,10 @@ class _Plan:
             given = ranked._replace(blocked=blocked)
             if not physics.is_pairwise:
                 return gathering_sweep(physics, given)
-            wakes = sweep_with_adjoint(physics, given) if self.adjoint else sweep(physics, given)[0]
-            return physics.wind(given, wakes)
+            tiling = Tiling.of(given.shape)
+            arguments = tiling, physics, tiling.filled(given)
+            wakes = sweep_with_adjoint(*arguments) if self.adjoint else sweep(*arguments)[0]
+            return physics.wind(given, jax.tree.map(lambda leaf: leaf[: given.shape[0]], wakes))
 
         def one_pass(wind: RotorWind, _: ArrayLike) -> RotorWind:
             return swept(self._blockage(physics, ranked, wind))

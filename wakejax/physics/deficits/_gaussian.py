@@ -6,10 +6,7 @@ from typing import ClassVar
 
 from jaxtyping import Array
 
-from wakejax.base import (
-    at_most,
-    gaussian,
-)
+from wakejax.base import at_most, bell
 from wakejax.physics import (
     INDUCTIONS,
     Offset,
@@ -32,7 +29,7 @@ class RoundGaussian(Deficit):
 
     @abc.abstractmethod
     def depth(self, loading: Array) -> Array:
-        """C, from the `loading`."""
+        """C, from the `loading` alone, with no constant of the model."""
 
     def loading(self, source: Source, downwind: Array, precision: Array) -> Array:
         """Ct D² / 8σ², the thrust over the wake's own section. `precision` is 1 / σ²."""
@@ -40,7 +37,8 @@ class RoundGaussian(Deficit):
 
     def __call__(self, source: Source, offset: Offset) -> Array:
         precision = 1 / self.sigma(source, offset.downwind) ** 2
-        return self.on_axis(source, offset.downwind) * gaussian(offset.radial_squared * precision)
+        loading = self.loading(source, offset.downwind, precision)
+        return bell(self.depth, loading, offset.radial_squared * precision)
 
     def on_axis(self, source: Source, downwind: Array) -> Array:
         return self.depth(self.loading(source, downwind, 1 / self.sigma(source, downwind) ** 2))
