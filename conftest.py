@@ -18,6 +18,7 @@ jax.config.update("jax_compilation_cache_dir", CACHE)
 jax.config.update("jax_numpy_rank_promotion", "raise")
 jax.config.update("jax_persistent_cache_min_compile_time_secs", 0)
 # As the commands do.
+os.environ.setdefault("XLA_FLAGS", "--xla_backend_optimization_level=2")
 gc.set_threshold(200_000)
 # Keeps the commands that run in this process from choosing its devices.
 os.environ["JAX_NUM_CPU_DEVICES"] = "1"

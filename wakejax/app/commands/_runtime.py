@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import importlib.util
 import os
 import re
 import sys
@@ -21,6 +22,8 @@ from wakejax.solver import device_mesh, largest_of_hosts
 _DEFAULT_MOST_CPU_DEVICES = 8
 _JOIN_SECONDS = 120
 _SILENCE_SECONDS = 20
+_LEVEL = "--xla_backend_optimization_level"
+_ACCELERATOR_PACKAGES = ("jax_plugins", "libtpu")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -61,10 +64,12 @@ def _configure(hardware: Hardware) -> None:
             cache.mkdir(parents=True, exist_ok=True)
             jax.config.update("jax_compilation_cache_dir", str(cache))
     jax.config.update("jax_persistent_cache_min_compile_time_secs", 0)
+    flags = os.environ.get("XLA_FLAGS", "")
+    # A CPU's programs then compile in two thirds of the time, and run as fast.
+    if _LEVEL not in flags and not any(map(importlib.util.find_spec, _ACCELERATOR_PACKAGES)):
+        os.environ["XLA_FLAGS"] = f"{flags} {_LEVEL}=2".strip()
 
-    chosen_elsewhere = "JAX_NUM_CPU_DEVICES" in os.environ or "device_count" in os.environ.get(
-        "XLA_FLAGS", ""
-    )
+    chosen_elsewhere = "JAX_NUM_CPU_DEVICES" in os.environ or "device_count" in flags
     if not hardware.alone and (hardware.cpu_devices or not chosen_elsewhere):
         devices = hardware.cpu_devices or min(_usable_cores(), _DEFAULT_MOST_CPU_DEVICES)
         # A program that has already used JAX keeps the devices that it has.
