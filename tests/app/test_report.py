@@ -12,6 +12,7 @@ import pytest
 import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
+from matplotlib.figure import Figure
 
 import wakejax as wj
 from tests.browser import grid_of
@@ -22,7 +23,8 @@ from wakejax.app.reports._charts import Chart, as_json, packed
 from wakejax.app.reports._layout import render_report
 from wakejax.app.reports._money import cheap_shortfalls
 from wakejax.app.reports._page import Table
-from wakejax.app.reports._result import net_energy_by_year
+from wakejax.app.reports._result import Result, net_energy_by_year
+from wakejax.app.reports._search import designs_section
 from wakejax.app.reports._words import TERMS, money, per_cent_of
 from wakejax.economics._settlement import Bid, settle
 from wakejax.plot import by_sector, own_centres
@@ -99,6 +101,42 @@ def test_the_waterfall_steps_down_from_gross_to_net(scored):
 def test_each_headline_figure_is_explained(scored):
     table = Table(headline_figures(scored[1]), TERMS)
     assert [label for label, *_ in table.figures.rows if not table.note_on(label)] == []
+
+
+def test_routed_cables_are_drawn_by_type_and_turbulence_against_its_limit(scored):
+    case, summary, dataset, _ = scored
+    routes = np.array([[(0, 0), (10, 0), (np.nan, np.nan)], [(10, 0), (15, 5), (20, 0)]]) * 1000
+    extended = dataset.assign(
+        cable_to=("cable", [1, -1]),
+        cable_type=("cable", [0, 2]),
+        cable_x=(("cable", "cable_point"), routes[..., 0]),
+        cable_y=(("cable", "cable_point"), routes[..., 1]),
+        substation_x=("substation", [20_000.0]),
+        substation_y=("substation", [0.0]),
+        effective_turbulence=(("turbine", "turbulence_speed"), np.outer(range(1, 7), [0.03, 0.02])),
+        turbulence_limit=("turbulence_speed", [0.2, 0.15]),
+    ).assign_coords(turbulence_speed=[8.0, 12.0])
+    worst = {"class": "B", "share_of_limit": 0.9, "worst_turbine": "F", "worst_speed": 8.0}
+    page = render_report(case, summary | {"turbulence": worst | {"turbines_over": 0}}, extended)
+    drawn = {trace["name"]: trace["x"] for trace in charts_of(page, "Cables")[0]["traces"]}
+    assert drawn["Cable type 0"] == [0, 10, None]
+    assert (drawn["Cable type 2"], drawn["Substation"]) == ([10, 15, 20, None], [20])
+    curves = [trace["y"] for trace in charts_of(page, "Turbulence")[0]["traces"]]
+    assert curves == [[18, 12], [3, 2], [20, 15]]
+    lines = wj.plot.cables(extended, Figure().gca()).collections[0].get_segments()
+    assert [len(line) for line in lines] == [2, 3]
+
+
+@pytest.mark.parametrize(("best", "is_at_an_end"), [(1, False), (2, True)])
+def test_a_sweep_has_a_curve_for_each_turbine_and_doubts_a_best_at_its_end(best, is_at_an_end):
+    tried = [("small", 8, 3e6), ("small", 9, 5e6), ("small", 10, 4e6), ("large", 8, 2e6)]
+    designs = [{"turbine": t, "count": n, "value": v, "capacity_mw": n} for t, n, v in tried]
+    summary = {"objective": "npv", "designs": designs, "best_design": designs[best]}
+    (section,) = designs_section(Result(None, summary, None))
+    small, large, ring = json.loads(as_json(section.charts[0]))["traces"]
+    assert (small["x"], small["y"], large["y"]) == ([8, 9, 10], [3, 5, 4], [2])
+    assert ring["x"] == [tried[best][1]]
+    assert ("may lie beyond" in section.text[0]) == is_at_an_end
 
 
 def test_a_model_with_no_wakes_to_draw_leaves_the_map_out(scored, monkeypatch):

@@ -144,8 +144,8 @@ def _cables(layout: xr.Dataset) -> list[Trace]:
             route for route, own in zip(routes, kinds, strict=True) if own == kind
         )
         name = f"Cable type {kind:g}" if "cable_type" in layout else "Array cable"
-        colour = [INK, *DISTINCT][rank % len(DISTINCT)]
-        traces.append(line(east, north, name, colour, width=1.3 + 0.9 * rank))
+        colour = DISTINCT[rank % len(DISTINCT)]
+        traces.append(line(east, north, name, colour, width=1.8 + 0.8 * rank))
     if "export_cable_x" in layout:
         east, north = layout.export_cable_x / 1000, layout.export_cable_y / 1000
         traces.append(line(east, north, "Export cable", LOSS, width=2.5))

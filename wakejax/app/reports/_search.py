@@ -1,5 +1,6 @@
 """How an optimiser came to its layout, and how much of the gain holds elsewhere."""
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -18,14 +19,15 @@ from wakejax.app.reports._charts import (
     rows,
     with_room,
 )
-from wakejax.app.reports._page import Section
+from wakejax.app.reports._figures import design_tables
+from wakejax.app.reports._page import Section, Table
 from wakejax.app.reports._result import Result
 from wakejax.app.reports._words import per_cent_of
 from wakejax.app.studies import GOALS, relative_gain
 from wakejax.plot import AFTER, BEFORE, LOSS, estimated_gain
 
 _OTHER_WINDS = {"turned": "Wind turned by ±5°", "refined": "Rose refined to 1°"}
-_MOST_STARTS = 100
+_MOST_STARTS, _MOST_TICKS = 100, 12
 
 
 def gain_section(result: Result) -> Iterator[Section]:
@@ -64,7 +66,8 @@ def gain_section(result: Result) -> Iterator[Section]:
 
 
 def search_section(result: Result) -> Iterator[Section]:
-    if "estimate" not in result.dataset:
+    # A sweep's best design began from the one before, so its search tells little of its gain.
+    if "estimate" not in result.dataset or "designs" in result.summary:
         return
     summary, gain = result.summary, estimated_gain(result.dataset)
     done, ranked = 100 * result.dataset.progress.values, np.argsort(gain[-1])[::-1]
@@ -86,21 +89,33 @@ def search_section(result: Result) -> Iterator[Section]:
         "small sample of wind cases. That sample stays the same throughout, so that layouts "
         "can be compared, and its chance error therefore never averages out."
     )
-    is_random = result.case.spec.optimize.start == "random"
-    if is_random or "designs" in summary or not summary["initial"]["feasible"]:
-        text += " It also counts from the search's own start, which need not be the initial layout."
+    if result.case.spec.optimize.start == "random" or not summary["initial"]["feasible"]:
+        text += " It also counts from the search's own start, which is not the initial layout."
     frame = axes("Share of the run, %", "Gain, %")
     yield Section("The search", [text], [Chart("", "", traces, frame, height=300)])
 
 
 def designs_section(result: Result) -> Iterator[Section]:
-    if not (designs := result.summary.get("designs")):
+    if "designs" not in (summary := result.summary):
         return
-    traces = []
-    for index, turbine in enumerate(dict.fromkeys(design["turbine"] for design in designs)):
-        own = sorted((d["count"], d["value"]) for d in designs if d["turbine"] == turbine)
-        counts, values = zip(*own, strict=True)
-        trace = dotted_line(counts, values, str(turbine), DISTINCT[index % len(DISTINCT)])
-        traces.append(trace | hovering("%{fullData.name}\n%{x} turbines: %{y:,.5~r}"))
-    frame = axes(axis("Turbines", tickformat="d"), GOALS[result.summary["objective"]].label)
-    yield Section("How many turbines", [], [Chart("", "", traces, frame)])
+    (table,), best = design_tables(summary).values(), summary["best_design"]
+    scale = 1e6 if summary["objective"] == "npv" else 1
+    hover, traces = hovering("%{fullData.name}\n%{x} turbines: %{y:,.2f}"), []
+    kinds = dict.fromkeys(design["turbine"] for design in summary["designs"])
+    for kind, colour in zip(kinds, itertools.cycle(DISTINCT)):
+        own = [design for design in summary["designs"] if design["turbine"] == kind]
+        counts, values = np.array([(each["count"], each["value"] / scale) for each in own]).T
+        traces.append(dotted_line(counts, values, kind, colour) | hover)
+    ring = dots([best["count"]], [best["value"] / scale], "Best", LOSS, symbol="circle-open")
+    ring["marker"] |= {"size": 14, "line": {"width": 2}}
+    counts = sorted({design["count"] for design in summary["designs"]})
+    text = (
+        "Each design has its own optimised layout. More turbines share the fixed costs, but take "
+        "more of each other's wind. The rest of this page is on the best design, whose initial "
+        "layout is the case's, brought to that count."
+    )
+    if len(counts) > 1 and best["count"] in (counts[0], counts[-1]):
+        text += " The best count is at an end of those tried, so a better one may lie beyond."
+    across = axis("Turbines", tickvals=counts[:: 1 + len(counts) // _MOST_TICKS])
+    chart = Chart("", "", [*traces, ring | hover], axes(across, table.headings[-1]))
+    yield Section("How many turbines", [text], [chart], Table(table, sortable=True))

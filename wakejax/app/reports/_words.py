@@ -50,7 +50,7 @@ TERMS = {
     "and reserve that is not called for.",
     "Cost of energy*": "Levelised (LCOE): discounted costs over discounted net energy.",
     "investment*": "Capital cost (CAPEX), all of it in year 0.",
-    "array cable*": "Between the turbines.",
+    "array cable, km": "Between the turbines.",
     "export cable*": "From the farm to the shore.",
     "Array cables*": "As routed between the turbines and the substations, with no export cable.",
     "array cables": "Lost as heat in the routed cables.",
