@@ -157,7 +157,8 @@ def _compared(title: str, text: str, sums: pd.DataFrame, across: dict[str, Any])
     if not pd.api.types.is_numeric_dtype(at):
         at, step = np.arange(len(at)), 1 + len(at) // _MOST_NAMED_TICKS
         across = across | {"tickvals": at[::step], "ticktext": [*means.index[::step]]}
-        across["zeroline"] = False
+        # Left to choose, plotly can turn the labels to and fro on a narrow screen.
+        across |= {"zeroline": False, "tickangle": -45}
         named = {"hovertext": [*means.index], "hoverinfo": "text+y"}
     models = {"Before": BEFORE, "After": AFTER}
     levels = [line(at, means[name], name, colour) for name, colour in models.items()]

@@ -62,8 +62,9 @@ def over_time(y: str | Mapping[str, Any]) -> dict[str, Any]:
 
 
 def compass(title: str) -> dict[str, Any]:
-    ticks = range(0, 361, 45)
-    return axis(title, tickvals=[*ticks], ticktext=[f"{tick}°" for tick in ticks], zeroline=False)
+    ticks = range(0, 361, 90)
+    labels = [f"{tick}°" for tick in ticks]
+    return axis(title, tickvals=[*ticks], ticktext=labels, tickangle=0, zeroline=False)
 
 
 def rows(labels: Sequence[str]) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from jaxtyping import Array
 from wakejax.app.cases import Case
 from wakejax.flow import FlowModel
 from wakejax.plant import Control, Farm
-from wakejax.solver import for_little_work, to_numpy
+from wakejax.solver import to_numpy
 from wakejax.wind import Inflow
 
 # In rotor diameters.
@@ -53,8 +53,7 @@ def flow_maps(case: Case, layouts: Sequence[np.ndarray], speed: float) -> FlowMa
         wind = np.array([speed, direction, ti])
         return _speed_at(case.wake_model, case.farm, inflow, layout, wind, places)
 
-    with for_little_work():
-        maps = to_numpy([solved(layout, each) for layout in local for each in directions])
+    maps = to_numpy([solved(layout, each) for layout in local for each in directions])
     on_grid = [one[0, : len(y) * len(x)] for one, _ in maps]
     speeds = np.reshape(on_grid, (len(layouts), count, len(y), len(x)))
     return FlowMaps(x + case.origin[0], y + case.origin[1], directions, float(maps[0][1]), speeds)
