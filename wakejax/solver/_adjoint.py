@@ -29,12 +29,12 @@ from wakejax.solver._sweep import sweep
 from wakejax.solver._tiling import Tile, Tiling, entered
 
 
-@partial(jax.custom_vjp, nondiff_argnums=(0,))
+@jax.custom_vjp
 def sweep_with_adjoint(tiling: Tiling, physics: WakePhysics, rotors: Rotors) -> Wakes:
     return sweep(tiling, physics, rotors)[0]
 
 
-_Saved = tuple[WakePhysics, Rotors, Wakes, Wakes]
+_Saved = tuple[Tiling, WakePhysics, Rotors, Wakes, Wakes]
 
 
 class _Links(NamedTuple):
@@ -68,11 +68,11 @@ class _Returned(NamedTuple):
 
 def _forward(tiling: Tiling, physics: WakePhysics, rotors: Rotors) -> tuple[Wakes, _Saved]:
     wakes, owners = sweep(tiling, physics, rotors, owners=True)
-    return wakes, (physics, rotors, wakes, owners)
+    return wakes, (tiling, physics, rotors, wakes, owners)
 
 
-def _backward(tiling: Tiling, saved: _Saved, d_wakes: Wakes) -> tuple[WakePhysics, Rotors]:
-    physics, rotors, wakes, owners = saved
+def _backward(saved: _Saved, d_wakes: Wakes) -> tuple[None, WakePhysics, Rotors]:
+    tiling, physics, rotors, wakes, owners = saved
     turbines, through_turbines = eqx.filter_vjp(WakePhysics.in_wakes, physics, rotors, wakes)
     ones = jnp.ones_like(wakes.deficit)
     own = jax.jvp(lambda w: physics.in_wakes(rotors, w).source, (wakes,), (Wakes(ones, ones),))[1]
@@ -99,7 +99,7 @@ def _backward(tiling: Tiling, saved: _Saved, d_wakes: Wakes) -> tuple[WakePhysic
     d_turbines = _add(d_turbines, through_picking(d_owner)[0])
     d_physics_own, d_rotors, _ = through_turbines(d_turbines)
     d_discs = _add(d_rotors.discs, d_targets, d_targets_added)
-    return _add(d_physics, d_physics_added, d_physics_own), d_rotors._replace(discs=d_discs)
+    return None, _add(d_physics, d_physics_added, d_physics_own), d_rotors._replace(discs=d_discs)
 
 
 def _read_by(function: Callable[[SolvedTurbine], Array], turbine: SolvedTurbine) -> list[str]:
@@ -122,13 +122,13 @@ def _sweep_upwind(
     no_targets = _zeros(links.turbines.disc)._replace(along=nothing, across=nothing)
     d_state = dict.fromkeys(links.slopes_by_owner, nothing.ravel())
 
-    def return_tile(totals: tuple, tile: Tile) -> tuple[tuple, None]:
+    def return_tile(tile: Tile, totals: tuple) -> tuple:
         d_targets, d_physics, d_state, returned = totals
         own = tiling.group((returned.d_wakes.deficit, d_targets), tile.targets)
         sums, latest = _return_tile(tiling, physics, links, tile, _Sums(*own, d_physics, d_state))
         latest = _add(tiling.group(returned, tile.sources), latest)
         d_targets = entered(d_targets, sums.d_targets, tile.targets)
-        return (d_targets, *sums[2:], entered(returned, latest, tile.sources)), None
+        return (d_targets, *sums[2:], entered(returned, latest, tile.sources))
 
     def in_full(leaf: Array) -> Array:
         return jnp.broadcast_to(leaf, (len(nothing), *leaf.shape[1:]))
@@ -138,7 +138,7 @@ def _sweep_upwind(
     no_turbines = no_turbines._replace(disc=no_targets)
     nothing_returned = _Returned(jax.tree.map(in_full, no_turbines), Wakes(nothing, nothing))
     totals = (no_targets, _zeros(physics), d_state, nothing_returned)
-    d_targets, d_physics, _, returned = lax.scan(return_tile, totals, tiling.tiles, reverse=True)[0]
+    d_targets, d_physics, _, returned = tiling.through(return_tile, totals, back=True)
     d_turbines, d_targets = jax.tree.map(
         _sum_to, (returned.d_turbines, d_targets), (links.turbines, links.turbines.disc)
     )

@@ -28,7 +28,7 @@ def sweep(tiling: Tiling, physics: WakePhysics, rotors: Rotors, owners: bool = F
     With `owners`, the second result says who cast the largest wake at each. Otherwise it is zero.
     """
 
-    def cast_tile(received: _Received, tile: Tile) -> tuple[_Received, None]:
+    def cast_tile(tile: Tile, received: _Received) -> _Received:
         sources, settled = tiling.group((rotors, received[0]), tile.sources)
         targets, pending = tiling.group((rotors.discs, received), tile.targets)
 
@@ -39,10 +39,10 @@ def sweep(tiling: Tiling, physics: WakePhysics, rotors: Rotors, owners: bool = F
             name = tile.sources + turn if owners else None
             return _cast_wake(physics, turbine, name, targets, pending)
 
-        return entered(received, lax.fori_loop(0, tiling.size, cast, pending), tile.targets), None
+        return entered(received, lax.fori_loop(0, tiling.size, cast, pending), tile.targets)
 
     nothing, nobody = jnp.zeros(rotors.shape), jnp.zeros(rotors.shape, jnp.int32)
-    return lax.scan(cast_tile, (Wakes(nothing, nothing), Wakes(nobody, nobody)), tiling.tiles)[0]
+    return tiling.through(cast_tile, (Wakes(nothing, nothing), Wakes(nobody, nobody)))
 
 
 def _cast_wake(

@@ -4,8 +4,10 @@ One compiled loop then serves the whole farm, and leaves out the groups that lie
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
+import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -29,22 +31,32 @@ class Tile(NamedTuple):
         return self.sources == self.targets
 
 
-class Tiling(NamedTuple):
-    groups: int
-    size: int
+class Tiling(eqx.Module):
+    groups: int = eqx.field(static=True)
+    size: int = eqx.field(static=True)
+    is_clear: Array | None = None
+    """For each tile in order, whether no wake joins its groups. Reverse mode cannot pass this."""
 
     @classmethod
-    def of(cls, shape: tuple[int, ...]) -> "Tiling":
+    def of(cls, shape: tuple[int, ...], finer: float = 1) -> "Tiling":
         """Small groups waste few pairs, and large ones take few turns."""
         turbines, *cases = shape
         turn = _PAIRS_OF_A_TURN + _PAIRS_OF_A_CALL / math.prod(cases)
-        groups = max(1, round(math.sqrt(turbines / turn)))
+        groups = max(1, round(finer * math.sqrt(turbines / turn)))
         return cls(groups, math.ceil(turbines / groups))
 
-    @property
-    def tiles(self) -> Tile:
-        """Each group's own comes first, so that it is solved before it casts wakes on others."""
-        return Tile(*(jnp.asarray(self.size * i, jnp.int32) for i in np.triu_indices(self.groups)))
+    def through(self, work: Callable[[Tile, Tree], Tree], start: Tree, back: bool = False) -> Tree:
+        """Each group's own tile comes first, so that it is solved before it wakes the others."""
+        firsts = jnp.asarray(self.size * np.transpose(np.triu_indices(self.groups)), jnp.int32)
+        count: int | Array = len(firsts)
+        if self.is_clear is not None:
+            needed = jnp.flatnonzero(~self.is_clear, size=len(firsts))
+            firsts, count = firsts[needed], jnp.sum(~self.is_clear)
+
+        def one_tile(index: Array, so_far: Tree) -> Tree:
+            return work(Tile(*firsts[count - 1 - index if back else index]), so_far)
+
+        return lax.fori_loop(0, count, one_tile, start)
 
     def filled(self, tree: Tree) -> Tree:
         """With copies of the last turbine, which stand abreast of it and so wake nothing."""
