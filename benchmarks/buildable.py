@@ -41,6 +41,29 @@ def audit_result(dataset, capacities):
     return audit(*places, *network, capacities)
 
 
+def by_pywake(curves, layout, speeds, ti, rose, as_in_the_standard=True):
+    """Effective turbulence for m = 10 from its Frandsen model. `rose` is by degree and speed.
+
+    Its defaults are a bell over each wake, the sum of all wakes, and here a Jensen deficit.
+    """
+    import py_wake
+    from py_wake.deficit_models import NOJDeficit, NoWakeDeficit
+    from py_wake.superposition_models import SqrMaxSum
+    from py_wake.turbulence_models import IECWeight, STF2017TurbulenceModel
+    from py_wake.wind_turbines.power_ct_functions import PowerCtTabular
+
+    table = PowerCtTabular(curves.wind_speed, curves.power_mw, "MW", curves.ct)
+    standard = {"addedTurbulenceSuperpositionModel": SqrMaxSum(), "weight_function": IECWeight()}
+    model = py_wake.wind_farm_models.PropagateDownwind(
+        py_wake.site.UniformSite(ti=ti),
+        py_wake.wind_turbines.WindTurbine("", curves.diameter, curves.hub_height, table),
+        NoWakeDeficit() if as_in_the_standard else NOJDeficit(),
+        turbulenceModel=STF2017TurbulenceModel(**(standard if as_in_the_standard else {})),
+    )
+    waked = model(*layout.T, wd=np.arange(0.25, 360, 0.5), ws=speeds).TI_eff.values
+    return np.sum(np.repeat(rose, 2, axis=0)[None] / 2 * waked**10, axis=1) ** 0.1
+
+
 def cables():
     from wakejax.app import evaluate, load_case, optimize
 
@@ -77,6 +100,11 @@ def fatigue():
         print(f"{name}: {energy.exact_value(layout):.2f} GWh, {over}", flush=True)
 
     show("as built", case.layout)
+    rule = limits["B"]
+    inputs = case.types[""], case.layout, rule.speeds, 0.077, np.diff(rule.turbulence.below, axis=0)
+    for as_in_the_standard in (True, False):
+        ratio = rule.effective(case.layout) / by_pywake(*inputs, as_in_the_standard)
+        print(f"over PyWake's, {as_in_the_standard=}: {ratio.min():.4f} to {ratio.max():.4f}")
     for name in ("free", *(sys.argv[2:] or "BC")):
         rules, began = [] if name == "free" else [limits[name]], time.process_time()
         layout = optim.optimize(energy, case.constraints.with_rules(rules), case.layout).layout

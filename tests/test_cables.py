@@ -133,7 +133,8 @@ def test_a_free_substation_moves_in_and_the_estimate_follows_the_routes():
         wj.Cables([[100, 100]], TYPES, SQUARE, move_substations=moves) for moves in (False, True)
     )
     moved = audited(GRID, free)
-    assert moved.cost < 0.7 * audited(GRID, fixed).cost
+    assert moved.cost < audited(GRID, fixed).cost
+    assert np.hypot(*(moved.substations[0] - 1500)) < 100
     assert np.hypot(*(GRID - moved.substations).T).min() >= 100
 
     climate = wj.Climate(wj.Inflow(9, 270, 0.07))

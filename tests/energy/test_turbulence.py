@@ -5,6 +5,7 @@ import pytest
 
 import optim
 import wakejax as wj
+from benchmarks.buildable import by_pywake
 from tests.support import LARGE, SMALL, random_farm
 
 SECTORS = np.arange(0, 360, 30)
@@ -53,24 +54,10 @@ def test_a_class_that_the_ambient_breaks_is_refused():
 
 @pytest.mark.long
 def test_it_agrees_with_pywake():
-    py_wake = pytest.importorskip("py_wake")
-    from py_wake.deficit_models import NoWakeDeficit  # noqa: PLC0415
-    from py_wake.turbulence_models import IECWeight, STF2017TurbulenceModel  # noqa: PLC0415
-    from py_wake.wind_turbines.power_ct_functions import PowerCtTabular  # noqa: PLC0415
-
-    curves = PowerCtTabular(SMALL.wind_speed, SMALL.power_mw, "MW", SMALL.ct)
-    model = py_wake.wind_farm_models.PropagateDownwind(
-        py_wake.site.UniformSite(ti=0.08),
-        py_wake.wind_turbines.WindTurbine("", SMALL.diameter, SMALL.hub_height, curves),
-        NoWakeDeficit(),
-        turbulenceModel=STF2017TurbulenceModel(
-            addedTurbulenceSuperpositionModel=py_wake.superposition_models.MaxSum(),
-            weight_function=IECWeight(distance_limit=10),
-        ),
-    )
+    pytest.importorskip("py_wake")
     farm = random_farm(16)
     rule = optim.TurbulenceLimit(farm, climate(), "A")
-    waked = model(*np.array(farm.layout, float).T, wd=FINE[::2], ws=rule.speeds).TI_eff.values
-    expected = np.einsum("d,tds->ts", 2 * FINE_ROSE[::2], waked**10) ** 0.1
-    print(np.abs(rule.effective(farm.layout) / expected - 1).max())
+    expected = by_pywake(
+        SMALL, np.array(farm.layout, float), rule.speeds, 0.08, 10 * FINE_ROSE[5::10, None]
+    )
     np.testing.assert_allclose(rule.effective(farm.layout), expected, rtol=0.01)

@@ -10,7 +10,7 @@ import optim
 import wakejax as wj
 from tests.optimization.toys import DISC, Attraction
 
-START = np.array([[-600.0, 0], [0, 500], [0, -500], [700, 0]])
+START = np.array([[-600.0, 150], [0, 500], [0, -500], [700, 0]])
 
 
 def west_of_300(layout):
@@ -27,14 +27,14 @@ def under(*rules):
     [
         optim.SGD(steps=600),
         optim.SLSQP(),
-        pytest.param(optim.EnOpt(), marks=pytest.mark.long),
+        pytest.param(optim.EnOpt(ensemble=10), marks=pytest.mark.long),
         pytest.param(optim.Aligned(grids=2), marks=pytest.mark.long),
         pytest.param(optim.Search(), marks=pytest.mark.long),
     ],
     ids=lambda method: type(method).__name__,
 )
 def test_turbines_line_up_against_a_users_wall(method):
-    limit = 8 if isinstance(method, optim.Search) else None
+    limit = 6 if isinstance(method, optim.Search | optim.EnOpt) else None
     layout = optim.optimize(
         Attraction(), under(west_of_300), START, method, time_limit=limit
     ).layout
