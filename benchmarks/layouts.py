@@ -3,6 +3,7 @@
 All parts need the reference data.
 """
 
+import dataclasses
 import tempfile
 import time
 import warnings
@@ -123,6 +124,41 @@ def nguyen():
     return {name: rows.tolist() for name, rows in gains.items()}
 
 
+def scoring():
+    """How far the way of scoring moves the gain of the best layout for Northwind."""
+    import equinox as eqx
+    import jax
+    import pandas as pd
+
+    from wakejax.economics import Trader
+    from wakejax.flow import PowerTable
+
+    case = _load(REFERENCE / "cases/northwind-2023.yaml")
+    best = case.moved(pd.read_csv(BEST_FOR_ONE_MODEL)[["x", "y"]].values - case.origin)
+    tables = [PowerTable(case.model, c.farm, case.climate.inflow, 30.0) for c in (case, best)]
+
+    def revenue(table, market, seed):
+        trader = Trader(case.climate, market, float(case.farm.capacity_mw))
+        joint = trader.expect_in_chunks(table, jax.random.key(seed), 500)["joint"]
+        return np.sum(np.float64(joint.settlement.net))
+
+    markets = {
+        "As the product scores": case.market,
+        "Bids in steps of 10 MW": dataclasses.replace(case.market, bid_step_mw=10.0),
+        "No error of direction": eqx.tree_at(lambda m: m.errors.wind_direction, case.market, 0.0),
+    }
+    print_row("Scoring", "Built, M", "Gain, %")
+    results = {}
+    for name, market in markets.items():
+        built, found = (revenue(table, market, 0) for table in tables)
+        results[name] = 100 * (found / built - 1)
+        print_row(name, f"{built / 1e6:.3f}", f"{results[name]:.3f}")
+    redrawn = [revenue(tables[1], case.market, seed) for seed in range(1, 9)]
+    results["deviation"] = 100 * np.std(redrawn, ddof=1) / np.mean(redrawn)
+    print(f"Fresh forecasts move a score by {results['deviation']:.3f} % (standard deviation).")
+    return results
+
+
 def _pywake_gwh(preset, layout):
     """Northwind's energy on every fourth quarter-hour of 2023."""
     data = study()
@@ -154,5 +190,5 @@ def ensemble():
 
 
 if __name__ == "__main__":
-    parts = [methods, nguyen, ensemble]
+    parts = [methods, nguyen, scoring, ensemble]
     run_parts("layouts", __doc__, parts, needing_data=parts)
