@@ -8,7 +8,7 @@ import shapely
 
 from benchmarks.inputs import REFERENCE
 
-SWEEP_CASE, SWEEP_COUNTS = "cables", range(16, 41, 4)
+SWEEP_CASE, SWEEP_COUNTS = "cables", range(20, 37, 4)
 SWEEP_SETTINGS = {"market.price": 78}
 
 
@@ -105,7 +105,7 @@ def fatigue():
     for as_in_the_standard in (True, False):
         ratio = rule.effective(case.layout) / by_pywake(*inputs, as_in_the_standard)
         print(f"over PyWake's, {as_in_the_standard=}: {ratio.min():.4f} to {ratio.max():.4f}")
-    for name in ("free", *(sys.argv[2:] or "BC")):
+    for name in sys.argv[2:] or ["free", "B"]:
         rules, began = [] if name == "free" else [limits[name]], time.process_time()
         layout = optim.optimize(energy, case.constraints.with_rules(rules), case.layout).layout
         show(f"{name}, {time.process_time() - began:.0f} CPU s", layout)

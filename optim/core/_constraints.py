@@ -36,9 +36,13 @@ class Constraints(eqx.Module):
         check_range("min_spacing", self.min_spacing, 0.01, remedy="Give it in metres.")
 
     def penalty(self, layout: Layout, extra_spacing: ArrayLike = 0.0) -> Float[Array, ""]:
-        """The sum of the squares of all violations, in m²."""
+        """The sum of the squares of all violations, in m². Rules get `extra_spacing` too."""
         outside, crowding = self._violations(layout, extra_spacing)
-        return jnp.sum(outside**2) + jnp.sum(jnp.triu(crowding**2, 1)) + self._of_rules(layout)
+        return (
+            jnp.sum(outside**2)
+            + jnp.sum(jnp.triu(crowding**2, 1))
+            + self._of_rules(layout, extra_spacing)
+        )
 
     def _violations(self, layout: Layout, extra_spacing: ArrayLike) -> tuple[Array, Array]:
         outside = at_least(-self.boundary.distance(layout), 0.0)
@@ -46,8 +50,8 @@ class Constraints(eqx.Module):
         squared = (x[:, None] - x[None]) ** 2 + (y[:, None] - y[None]) ** 2
         return outside, at_least(jnp.add(self.min_spacing, extra_spacing) - sqrt(squared), 0.0)
 
-    def _of_rules(self, layout: Layout) -> Array | float:
-        return sum(rule.penalty(layout) for rule in self.rules)
+    def _of_rules(self, layout: Layout, margin: ArrayLike = 0.0) -> Array | float:
+        return sum(rule.penalty(layout, margin) for rule in self.rules)
 
     def correction(self, layout: Layout) -> Layout:
         """The move that makes a layout about feasible: pairs part and strays return, in turn."""

@@ -70,18 +70,21 @@ class EffectiveTurbulence(eqx.Module):
         below = self._share_below(edges)
         shares = jnp.concatenate([below[:, 1:], below[:, :1] + 1], axis=1) - below
         middles = (jnp.concatenate([edges[:, 1:], edges[:, :1] + 360], axis=1) + edges) / 2
-        aside = jnp.abs((middles[:, :, None] - bearing[:, None] + 180) % 360 - 180)
-        in_view = jnp.where(aside < _HALF_WAKE, distance[:, None], _HIDDEN)
+        aside = jnp.abs(middles[:, :, None] % 360 - bearing[:, None] % 360)
+        is_seen = (aside < _HALF_WAKE) | (aside > 360 - _HALF_WAKE)
+        in_view = lax.stop_gradient(jnp.where(is_seen, distance[:, None], _HIDDEN))
         source = in_view.argmin(axis=2)
         upwind = jnp.take_along_axis(distance, source, axis=1)[..., None]
         fade = jnp.clip(_REACH + 1 - upwind, 0, 1) * (in_view.min(axis=2) < _HIDDEN)[..., None]
 
         thrusts = jnp.stack([t.ct(as_floats(self.speeds)) for t in farm.with_neighbours().turbines])
-        root_ct = jnp.sqrt(jnp.maximum(thrusts, 1e-12))[jnp.take_along_axis(types, source, axis=1)]
+        kinds = jnp.take_along_axis(types, source, axis=1) if len(thrusts) > 1 else np.array([[0]])
+        root_ct = jnp.sqrt(jnp.maximum(thrusts, 1e-12))[kinds]
         added = fade * root_ct / (1.5 * root_ct + 0.8 * upwind)
         # In units of a tenth, the twentieth power stays within float32.
         ambient = jnp.maximum(10 * as_floats(self.ambient), 0.05)[None, None] ** 2
-        damage = shares * (ambient + 100 * added**2) ** (self.wohler_exponent / 2)
+        half = self.wohler_exponent / 2  # a whole power is far quicker
+        damage = shares * (ambient + 100 * added**2) ** (int(half) if half.is_integer() else half)
         return damage.sum(axis=1) ** (1 / self.wohler_exponent) / 10
 
     def _share_below(self, degrees: Array) -> Array:

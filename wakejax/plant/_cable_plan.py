@@ -14,6 +14,7 @@ from wakejax.plant._boundary import Boundary, as_boundary
 from wakejax.plant._cable_area import cable_area
 from wakejax.plant._farm import Farm
 from wakejax.plant._network import Network
+from wakejax.plant._positions import far_off
 
 _THOROUGH = 12  # attempts
 _REMEMBERED = 256
@@ -102,7 +103,12 @@ class Cables:
                 f"cannot serve these {len(weight)}. Raise max_feeders, or add a larger cable or "
                 "another substation."
             )
-        if layout is not None and not self.move_substations:
+        if layout is None:
+            return
+        places = (shapely.multipoints(points) for points in (self.substations, layout))
+        if fault := far_off("The substation", next(places), "the layout", next(places)):
+            raise InputError(f"{fault} Measure both from farm.origin.")
+        if not self.move_substations:
             apart = np.linalg.norm(layout[:, None] - self.substations[None], axis=-1)
             for turbine, substation in np.argwhere(apart < _COINCIDENT):
                 raise InputError(
