@@ -1,5 +1,6 @@
 """Synthetic farms to learn from: regular and irregular, dense and sparse, of many turbine types."""
 
+import warnings
 from collections.abc import Iterator
 
 import numpy as np
@@ -32,7 +33,11 @@ def generated_records(
         running = (rng.random((cases, most_turbines)) >= outage) & (
             np.arange(most_turbines) < count
         )
-        yield Record.taught_by(teacher, farm, inflow, running)
+        with warnings.catch_warnings():
+            # These curves have a step at cut-in, so most farms would warn of a case or two.
+            warnings.filterwarnings("ignore", "Blockage has no steady state")
+            record = Record.taught_by(teacher, farm, inflow, running)
+        yield record
 
 
 def random_turbine(rng: np.random.Generator, diameter: float) -> Turbine:
@@ -59,7 +64,10 @@ def _random_farm(rng: np.random.Generator, count: int, positions: int) -> Farm:
     layout = (_lattice if rng.random() < 0.5 else scatter)(rng, count, spacing)
     spare = layout.max(axis=0) + 10 * np.arange(1, positions - count + 1)[:, None]
     x, y = diameter * np.vstack([layout, spare]).T
-    return Farm(turbines, x - x[:count].mean(), y - y[:count].mean(), types=types)
+    # Built in place, wide farms would each take an origin of their own, and with it a compilation.
+    line = 400.0 * (np.arange(positions) - positions / 2)
+    farm = Farm(turbines, line, np.zeros(positions), types=types)
+    return farm.moved(x - x[:count].mean(), y - y[:count].mean())
 
 
 def _lattice(rng: np.random.Generator, count: int, spacing: float) -> np.ndarray:
