@@ -9,7 +9,9 @@ import warnings
 from functools import partial
 from pathlib import Path
 
+import equinox as eqx
 import jax
+import jax.numpy as jnp
 import numpy as np
 import pandas as pd
 
@@ -19,11 +21,12 @@ from benchmarks.inputs import REFERENCE, generic_curves, jittered_grid, study
 from benchmarks.isolation import best_time, cold_command
 from benchmarks.parts import OUT, print_row, run_parts
 from benchmarks.peers import floris_model
+from benchmarks.released import _trees
+from benchmarks.surrogate_steps import NORTHWIND, seconds_a_step
+from surrogates._feature_surrogate import FeatureSurrogate, compress
 from surrogates._features import GROUPS
 from surrogates._generated import scatter
-from surrogates._scoring import gradient_cosine, score_speeds
-from surrogates._surrogate import compress
-from surrogates._training import rows_of
+from surrogates._scoring import score_speeds
 from wakejax.wind._synthetic import synthetic_weather
 
 THESIS_GROUPS = ("wind", "rotor", "jensen")
@@ -65,40 +68,76 @@ def year_with_outages(farm, seed, built=None):
     return surrogates.Record.taught_by(KERNEL, farm, inflow, running)
 
 
-def shipped():
-    """The shipped weights, against their teacher, on farms that they have not seen."""
-    model, record = surrogates.load(), year_with_outages(horns_rev(), seed=0)
-    results = {"horns_rev": surrogates.score(model, [record])._asdict()}
-    print(results["horns_rev"])
+def _unseen_farms():
+    data, rng = study(), np.random.default_rng
+    count = len(data.layout)
+    layouts = {"as built": data.layout / data.curves.diameter}
+    layouts["grid, 3 D"] = jittered_grid(count, 3, rng(0), jitter=0).T
+    for index, spacing in enumerate([3, 4, 5, 6, 8, 10, 3, 3]):
+        layouts[f"irregular {index + 1}, {spacing} D"] = scatter(rng(10**6 + index), count, spacing)
+    turbine = wj.Turbine(*data.curves)
+    return {n: wj.Farm(turbine, *data.curves.diameter * v.T) for n, v in layouts.items()}
 
-    data = study()
-    climate = wj.Climate.from_weibull([0, 120, 240], [0.25, 0.2, 0.55], 10, 2.2, data.ti)
-    layouts = {"as built": data.layout}
-    for index, spacing in enumerate([3, 4, 5, 6, 8, 10]):
-        layout = scatter(np.random.default_rng(10**6 + index), len(data.layout), spacing)
-        layouts[f"irregular, {spacing} D"] = data.curves.diameter * layout
-    print_row("Layout", "Energy error, %", "Gradient cosine")
-    for name, layout in layouts.items():
-        farm = wj.Farm(wj.Turbine(*data.curves), *layout.T)
-        ours, true = (
-            float((wj.simulate(m, farm, climate.inflow).power_mw.sum(-1) * climate.hours).sum())
-            for m in (model, KERNEL)
-        )
-        results[name] = (100 * (ours / true - 1), gradient_cosine(model, KERNEL, farm, climate))
-        print_row(name, *results[name])
+
+@eqx.filter_jit
+def _energy_and_gradient(model, farm, climate):
+    return jax.value_and_grad(lambda xy: wj.aep_gwh(model, farm.moved(*xy), climate))(
+        jnp.stack([farm.x, farm.y])
+    )
+
+
+def _beside(teacher, names, climate):
+    """Shipped weights against their teacher, on farms that they have not seen."""
+    results, farms = {}, _unseen_farms()
+    print_row("Layout", *(f"{n}: {c}" for n in names for c in ("energy error, %", "cosine")))
+    models = {name: surrogates.load(name) for name in names}
+    for layout, farm in farms.items():
+        true, slope = jax.device_get(_energy_and_gradient(teacher, farm, climate))
+        results[layout] = []
+        for model in models.values():
+            ours, own = jax.device_get(_energy_and_gradient(model, farm, climate))
+            cosine = np.vdot(own, slope) / (np.linalg.norm(own) * np.linalg.norm(slope))
+            results[layout] += [100 * float(ours / true - 1), float(cosine)]
+        print_row(layout, *results[layout])
+    print_row("Model", "Seconds for the gradient")
+    for name, model in (models | {"teacher": teacher}).items():
+        run = partial(_energy_and_gradient, model, farms["as built"], climate)
+        results[name] = best_time(lambda run=run: jax.block_until_ready(run()), 1)
+        print_row(name, results[name])
     return results
 
 
-def timing():
-    """The year of Horns Rev in each model, compilation apart."""
-    record, results = year_with_outages(horns_rev(), seed=0), {}
-    print_row("Model", "Seconds")
-    for name in ("surrogate", "niayifar", "bastankhah", "iea37", "jensen"):
-        run = partial(wj.simulate, wj.wake_model(name), record.farm, record.inflow)
-        results[name] = best_time(
-            lambda run=run: jax.block_until_ready(run(running=record.running)), 1, 4
-        )
-        print_row(name, results[name])
+def shipped():
+    """The pupils of `niayifar`, on a rose and on a year of Horns Rev 1."""
+    climate = wj.Climate.from_weibull([0, 120, 240], [0.25, 0.2, 0.55], 10, 2.2, study().ti)
+    names, record = ("surrogate", "fast_surrogate"), year_with_outages(horns_rev(), seed=0)
+    results = _beside(KERNEL, names, climate)
+    print_row("Horns Rev 1", "Power RMSE, % of capacity", "Energy error, %")
+    for name in names:
+        score = surrogates.score(surrogates.load(name), [record])
+        results[f"horns_rev, {name}"] = score._asdict()
+        print_row(name, 100 * score.power_rmse, 100 * score.energy_error)
+    return results
+
+
+def ensemble():
+    """The pupil of an ensemble with blockage, which is too dear for a whole rose."""
+    rng, members = np.random.default_rng(0), ("turbopark", "zong")
+    teacher = wj.Ensemble([wj.wake_model(name, blockage="self_similar") for name in members])
+    inflow = wj.Inflow(10 * rng.weibull(2.2, 480), np.arange(480) * 0.75, study().ti)
+    return _beside(teacher, ["ensemble_surrogate"], wj.Climate(inflow))
+
+
+def step():
+    """The gradient that a step of `optimize` takes on Northwind, beside the first release's."""
+    wakes = ["surrogate", "fast_surrogate", "niayifar"]
+    with _trees() as (released, today):
+        runs = seconds_a_step([(released, "surrogate"), *((today, wake) for wake in wakes)])
+    np.testing.assert_allclose(runs[1]["norm"], runs[0]["norm"], rtol=1e-3)
+    results = dict(zip(["released", *wakes], runs, strict=True))
+    print_row("Model", "ms", "Times as fast as the release")
+    for name, run in results.items():
+        print_row(name, 1000 * run["seconds"], runs[0]["seconds"] / run["seconds"])
     return results
 
 
@@ -123,7 +162,8 @@ def _thesis_farms():
 
 def thesis():
     """Six real farms to train, Lillgrund to validate and Horns Rev 1 to test."""
-    from sklearn import ensemble, tree
+    from sklearn import ensemble as forests
+    from sklearn import tree
 
     training = [
         year_with_outages(farm, seed, built)
@@ -141,21 +181,22 @@ def thesis():
         print_row(model, features, 100 * score.power_rmse, 100 * score.power_mae)
 
     exact = surrogates.Features(THESIS_GROUPS, smoothing=0, rotor_points=12)
-    rows = jax.device_get(rows_of(exact, training))
+    rows = FeatureSurrogate.examples(exact, training)
     drawn = np.random.default_rng(0).permutation(len(rows.weight))[:BASELINE_ROWS]
     values = exact(test.farm, test.inflow, running=test.running)
-    inputs, waked = np.asarray(compress(exact, values)), np.asarray(values["exposure"]) > 0
+    seen, inputs = (np.moveaxis(compress(exact, each), 0, -1) for each in (rows.inputs, values))
+    waked = np.asarray(values["exposure"]) > 0
     baselines = {
         "tree": tree.DecisionTreeRegressor(max_depth=20, random_state=0),
-        "forest": ensemble.RandomForestRegressor(
+        "forest": forests.RandomForestRegressor(
             50, max_depth=25, max_features=0.5, n_jobs=-1, random_state=0
         ),
-        "boosted trees": ensemble.HistGradientBoostingRegressor(
+        "boosted trees": forests.HistGradientBoostingRegressor(
             max_iter=50, max_depth=15, max_leaf_nodes=255, random_state=0
         ),
     }
     for name, baseline in baselines.items():
-        baseline.fit(rows.inputs[drawn], rows.speed_share[drawn])
+        baseline.fit(seen[drawn], rows.speed_share[drawn])
         share = np.ones(waked.shape)
         share[waked] = baseline.predict(inputs[waked])
         speed = share * np.asarray(values["speed"])
@@ -244,13 +285,12 @@ def floris():
     return results
 
 
-def northwind():
-    """Optimise through the surrogate, and score with the kernel."""
-    case, out = REFERENCE / "cases/northwind-2023.yaml", OUT / "through-surrogate"
-    flags = ["--set", "wake=surrogate", "--set", "optimize.steps=1000"]
-    summary = cold_command("optimize", case, "--out", out, "--overwrite", *flags)
+def _optimised_through(wake):
+    """With the default settings, from an empty cache."""
+    flags = ["--out", OUT / "through-surrogate", "--overwrite", "--set", f"wake={wake}"]
+    summary = cold_command("optimize", NORTHWIND, *flags)
     print_row("Scored by", "GWh", "Gain in joint revenue, %")
-    print_row("surrogate", f"{summary['final']['aep_gwh']:.2f}", 100 * summary["gain"])
+    print_row(wake, f"{summary['final']['aep_gwh']:.2f}", 100 * summary["gain"])
     print_row(
         "niayifar", f"{summary['final']['kernel']['aep_gwh']:.2f}", 100 * summary["kernel_gain"]
     )
@@ -258,7 +298,15 @@ def northwind():
     return summary
 
 
+def northwind():
+    return _optimised_through("surrogate")
+
+
+def northwind_fast():
+    return _optimised_through("fast_surrogate")
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", DeprecationWarning)
-    parts = [shipped, timing, floris, thesis, northwind]
-    run_parts("surrogate", __doc__, parts, needing_data=[thesis, northwind])
+    needing_data = [step, thesis, northwind, northwind_fast]
+    run_parts("surrogate", __doc__, [shipped, ensemble, floris, *needing_data], needing_data)

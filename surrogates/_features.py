@@ -6,21 +6,23 @@ then the nearest blocker. With opaque paint this gives the thesis's step functio
 edges it gives features that have gradients.
 """
 
-from functools import partial
+from collections.abc import Sequence
+from itertools import repeat
 from typing import ClassVar, NamedTuple
 
 import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import lax
 from jaxtyping import Array, ArrayLike, Float
 
-from wakejax.base import InputError, at_least, at_most, check_range, gaussian, suggest
+from surrogates._pair_sums import floats_of_pairs, summed_over_sources
+from surrogates._turns import floats_of_turns, in_turns
+from wakejax.base import InputError, as_floats, at_least, at_most, check_range, gaussian, suggest
 from wakejax.flow import control_of, in_batches
 from wakejax.physics import Offset
 from wakejax.plant import Farm, ct_at
-from wakejax.solver import Batch, Ranking, Rotors, offset_from, rotors_in_wind, row, wake_start
+from wakejax.solver import Batch, Discs, Ranking, offset_from, rotors_in_wind, wake_start
 from wakejax.wind import Inflow
 
 FAR = 20.0
@@ -60,15 +62,23 @@ class _Blocking(NamedTuple):
     first_distance: Array
     first_lateral: Array
     first_diameter: Array
-    point_cover: Array
-    point_nearness: Array
-    """L∞ less the distance to the nearest blocker, for each point of the rotor."""
+    point_cover: tuple[Array, ...]
+    point_nearness: tuple[Array, ...]
+    """L∞ less the distance to the nearest blocker, for each bundle of the rotor's points."""
 
 
-class _Cover(NamedTuple):
-    blocking: dict[str, _Blocking]
-    free_shadow: tuple[Array, ...]
-    waked_shadow: tuple[Array, ...]
+class _Blocker(NamedTuple):
+    discs: Discs
+    start: Array
+    """How far downwind its wake begins."""
+
+
+class _Shadower(NamedTuple):
+    blocker: _Blocker
+    thrust: Array
+    growths: list[Array]
+    waked: Array
+    """From zero in the free wind to one right behind another turbine."""
 
 
 class Features(eqx.Module):
@@ -111,81 +121,70 @@ class Features(eqx.Module):
         return {name: jnp.broadcast_to(v[..., : farm.size], shape) for name, v in named.items()}
 
     def floats_per_turbine(self, farm: Farm) -> int:
-        """A gradient keeps the whole cover of every turn."""
-        return (18 + 4 * self.rotor_points) * farm.size + 400
+        of_cover = floats_of_turns(farm.size, 12 + 4 * self.rotor_points)
+        return 400 + of_cover + floats_of_pairs(farm.size, len(_SHADOW_ADDED_TI))
 
     def of_batch(self, farm: Farm, batch: Batch) -> dict[str, Array]:
         rotors = rotors_in_wind(farm, batch)
         thrust = [ct_at(farm.turbines, rotors.types, share * batch.speed) for share in _THRUST_AT]
-        ranking = Ranking.upwind_first(rotors.discs.along)
-        ranked = jax.tree.map(ranking.sort, (rotors, thrust[0]))
-
-        cast = jax.checkpoint(partial(self._cast, *ranked), prevent_cse=False)
-        cover = lax.fori_loop(0, farm.size, cast, self._nothing(rotors))
-        measures = {g: _measure(b, ranked[0].discs.diameter) for g, b in cover.blocking.items()}
-        shadows = cover.free_shadow + cover.waked_shadow
-        measures, shadows = jax.tree.map(ranking.unsort, (measures, shadows))
-
-        groups = {"wind": (batch.speed, batch.ti), "thrust": thrust, "shadow": shadows} | measures
+        # Blocking does not depend on speed, so the cases of one direction share it.
+        blockers = _Blocker(rotors.discs, wake_start(batch.control.running))
+        ranked = jax.tree.map(Ranking.upwind_first(rotors.discs.along).sort, blockers)
+        cover = in_turns(self._cast, self._reaches, self._nothing(), ranked, rotors.discs)
+        groups: dict[str, Sequence[Array]] = {
+            group: _measure(blocking, rotors.discs.diameter) for group, blocking in cover.items()
+        }
+        groups |= {"wind": (batch.speed, batch.ti), "thrust": thrust}
+        exposure = at_most(groups["jensen"][0], 1.0)
+        if "shadow" in self.groups:
+            tis = [jnp.sqrt(batch.ti**2 + added**2 + 1e-12) for added in _SHADOW_ADDED_TI]
+            growths = [0.38 * ti + 0.004 for ti in tis]
+            sources = _Shadower(blockers, thrust[0], growths, 1 - groups["jensen"][-1] / FAR)
+            groups["shadow"] = shadows = summed_over_sources(_shadows, sources, rotors.discs)
+            exposure = sum(shadows[1:], shadows[0])
         named = {n: v for g in self.groups for n, v in zip(GROUPS[g], groups[g], strict=True)}
-        exposure = sum(shadows[1:], shadows[0]) if shadows else at_most(measures["jensen"][0], 1.0)
         return named | {"exposure": exposure}
 
-    def _nothing(self, rotors: Rotors) -> _Cover:
-        # Blocking does not depend on speed, so the cases of one direction share it.
-        zero = jnp.zeros(
-            jnp.broadcast_shapes(rotors.discs.along.shape, rotors.control.running.shape)
-        )
-        by_point = jnp.zeros((len(zero), self.rotor_points, *zero.shape[1:]))
+    def _points(self) -> list[np.ndarray]:
+        """In a few bundles, each `(left or up, point)`: XLA is slow to sum along an axis."""
+        return np.array_split(_disc_points(self.rotor_points), min(self.rotor_points, 4), axis=1)
+
+    def _nothing(self) -> dict[str, _Blocking]:
+        zero, by_point = jnp.zeros(()), tuple(jnp.zeros(len(left)) for left, _ in self._points())
         blocking = _Blocking(zero, zero, zero + 1, zero, zero, zero, by_point, by_point)
-        shadow = jnp.zeros(jnp.broadcast_shapes(zero.shape, rotors.free_speed.shape))
-        shadows = (shadow,) * len(_SHADOW_ADDED_TI) if "shadow" in self.groups else ()
-        needed = [group for group in _WAKE_GROWTH if group in self.groups or group == "jensen"]
-        return _Cover(dict.fromkeys(needed, blocking), shadows, shadows)
+        return {g: blocking for g in _WAKE_GROWTH if g in self.groups or g == "jensen"}
 
-    def _cast(self, rotors: Rotors, thrust: Array, turn: Array, cover: _Cover) -> _Cover:
-        source, ct = row((rotors, thrust), turn)
-        offset, reached = offset_from(
-            source.discs, wake_start(source.control.running), rotors.discs
-        )
-        size = source.discs.diameter
-        blocking = {
-            group: self._block(
-                before, offset, reached, size + 2 * _WAKE_GROWTH[group] * offset.downwind, rotors
-            )
-            for group, before in cover.blocking.items()
+    def _reaches(self, source: _Blocker, targets: Discs) -> Array:
+        """Whether the soft edge of the widest wake does."""
+        offset, is_behind = offset_from(source.discs, source.start, targets)
+        radius = source.discs.diameter / 2 + _WAKE_GROWTH["jensen"] * offset.downwind
+        return is_behind & (offset.radial < radius + (1 + self.smoothing) / 2 * targets.diameter)
+
+    def _cast(
+        self, cover: dict[str, _Blocking], source: _Blocker, targets: Discs, reached: Array
+    ) -> dict[str, _Blocking]:
+        offset, _ = offset_from(source.discs, source.start, targets)
+        widths = {g: source.discs.diameter + 2 * _WAKE_GROWTH[g] * offset.downwind for g in cover}
+        return {
+            g: self._block(cover[g], offset, reached, widths[g], targets.diameter) for g in cover
         }
-        if "shadow" not in self.groups:
-            return cover._replace(blocking=blocking)
-
-        nearness = row(cover.blocking["jensen"].point_nearness, turn)
-        waked = nearness.mean(axis=1) / (FAR * size)
-        shadows = []
-        for added in _SHADOW_ADDED_TI:
-            growth = 0.38 * jnp.sqrt(source.ambient_ti**2 + added**2 + 1e-12) + 0.004
-            precision = 1 / (growth * offset.downwind + size / 4) ** 2
-            depth = ct * (size**2 / 16) * precision * gaussian(offset.radial_squared * precision)
-            shadows.append(jnp.where(reached, depth, 0))
-        return _Cover(
-            blocking,
-            tuple(a + (1 - waked) * b for a, b in zip(cover.free_shadow, shadows, strict=True)),
-            tuple(a + waked * b for a, b in zip(cover.waked_shadow, shadows, strict=True)),
-        )
 
     def _block(
-        self, before: _Blocking, offset: Offset, reached: Array, width: Array, rotors: Rotors
+        self, before: _Blocking, offset: Offset, reached: Array, width: Array, diameter: Array
     ) -> _Blocking:
-        diameter = rotors.discs.diameter
-        blocks = jnp.where(reached, self._step((width + diameter) / 2 - offset.radial, diameter), 0)
+        blocks = reached * self._step((width + diameter) / 2 - offset.radial, diameter)
 
-        # The points lie along a new second axis.
-        left, up = (jnp.asarray(p)[None, :, None, None] for p in _disc_points(self.rotor_points))
-        size, radius = diameter[:, None], width[:, None] / 2
-        vertical = 0.0 if offset.vertical is None else offset.vertical[:, None]
-        squared = (offset.lateral[:, None] + left * size) ** 2 + (vertical + up * size) ** 2
-        inside = self._step((radius**2 - squared) * (0.5 / radius), size)
-        covers = jnp.where(reached[:, None], inside, 0)
-        nearness = at_least(FAR * diameter - offset.downwind, 0.0)[:, None]
+        def cover_of(points: np.ndarray) -> Array:
+            """They lie along a new first axis."""
+            left, up = as_floats(points.reshape(2, -1, *(1,) * reached.ndim))
+            size, radius = diameter[None], width[None] / 2
+            vertical = 0.0 if offset.vertical is None else offset.vertical[None]
+            squared = (offset.lateral[None] + left * size) ** 2 + (vertical + up * size) ** 2
+            inside = self._step((radius**2 - squared) * (0.5 / radius), size)
+            return reached[None] * inside
+
+        covers = tuple(map(cover_of, self._points()))
+        nearness = at_least(FAR * diameter - offset.downwind, 0.0)[None]
         return _Blocking(
             before.blockers + blocks,
             before.distance_sum + blocks * offset.downwind,
@@ -193,22 +192,43 @@ class Features(eqx.Module):
             _paint(before.first_distance, offset.downwind, blocks),
             _paint(before.first_lateral, self._magnitude(offset.lateral, diameter), blocks),
             _paint(before.first_diameter, width, blocks),
-            _paint(before.point_cover, 1.0, covers),
-            _paint(before.point_nearness, nearness, covers),
+            tuple(map(_paint, before.point_cover, repeat(1.0), covers)),
+            tuple(map(_paint, before.point_nearness, repeat(nearness), covers)),
         )
 
     def _step(self, margin: Array, diameter: Array) -> Array:
         """From 0 to 1 as `margin` turns positive. It is exactly 0 or 1 outside the soft edge."""
         if not self.smoothing:
             return (margin > 0).astype(margin.dtype)
-        ramp = at_most(at_least(margin * (1 / (self.smoothing * diameter)) + 0.5, 0.0), 1.0)
-        return ramp * ramp * (3 - 2 * ramp)
+        return _smooth_step(margin * (1 / (self.smoothing * diameter)) + 0.5)
 
     def _magnitude(self, lateral: Array, diameter: Array) -> Array:
         """|lateral|, rounded at zero so that turbines in line feel no sideways pull."""
         if not self.smoothing:
             return jnp.abs(lateral)
         return jnp.sqrt(lateral**2 + (0.25 * self.smoothing * diameter) ** 2)
+
+
+def _shadows(source: _Shadower, targets: Discs) -> list[Array]:
+    offset, reached = offset_from(source.blocker.discs, source.blocker.start, targets)
+    size = source.blocker.discs.diameter
+    shadows = []
+    for growth in source.growths:
+        precision = 1 / (growth * offset.downwind + size / 4) ** 2
+        on_axis = source.thrust * (size**2 / 16) * precision
+        depth = on_axis * gaussian(offset.radial_squared * precision)
+        shadows.append(jnp.where(reached, depth, 0))
+    return [share * shadow for share in (1 - source.waked, source.waked) for shadow in shadows]
+
+
+@jax.custom_jvp
+def _smooth_step(x: Array) -> Array:
+    ramp = at_most(at_least(x, 0.0), 1.0)
+    return ramp * ramp * (3 - 2 * ramp)
+
+
+# JAX's own rule nests so many choices that XLA no longer vectorises its readers.
+_smooth_step.defjvps(lambda slope, _, x: slope * at_least(6 * x * (1 - x), 0.0))
 
 
 def _paint(below: Array, colour: ArrayLike, opacity: Array) -> Array:
@@ -224,15 +244,19 @@ def _measure(cover: _Blocking, diameter: Array) -> tuple[Array, ...]:
         cover.first_distance / diameter + nobody,
         cover.first_lateral / diameter,
         cover.first_diameter / diameter,
-        cover.point_cover.mean(axis=1),
-        FAR - cover.point_nearness.mean(axis=1) / diameter,
+        _mean(cover.point_cover),
+        FAR - _mean(cover.point_nearness) / diameter,
     )
 
 
-def _disc_points(count: int) -> tuple[np.ndarray, np.ndarray]:
+def _mean(bundles: tuple[Array, ...]) -> Array:
+    return sum(bundle.sum(axis=0) for bundle in bundles) / sum(map(len, bundles))
+
+
+def _disc_points(count: int) -> np.ndarray:
     """Points of equal area on a disc of unit diameter, alike on its left and right."""
     half = count // 2
     radius = 0.5 * np.sqrt((np.arange(half) + 0.5) / half)
     angle = np.pi * ((0.5 + np.arange(half) * (np.sqrt(5) - 1) / 2) % 1)
     left, up = radius * np.sin(angle), radius * np.cos(angle)
-    return np.r_[left, -left], np.r_[up, up]
+    return np.stack([np.r_[left, -left], np.r_[up, up]])

@@ -3,13 +3,16 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import equinox as eqx
+import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Bool, Float
+from jax import lax
+from jaxtyping import Array, ArrayLike, Bool, Float
 
 from surrogates._range import Range, conditions
 from wakejax.base import InputError, warn
 from wakejax.flow import FlowModel, simulate
-from wakejax.plant import Farm
+from wakejax.plant import Farm, power_at
 from wakejax.wind import Inflow
 
 _HELD_OUT = 0.1
@@ -27,10 +30,18 @@ class Record(NamedTuple):
     def taught_by(
         cls, teacher: FlowModel, farm: Farm, inflow: Inflow, running: np.ndarray | None = None
     ) -> "Record":
+        """An ensemble teaches the speed that gives its mean power, as its mean speed does not."""
         inflow = inflow.flat()
         if running is None:
             running = np.ones((*inflow.shape, farm.size), bool)
-        speed = simulate(teacher, farm, inflow, running=running).speed
+
+        def speed_and_power(model: FlowModel) -> tuple[Array, Array]:
+            speed = simulate(model, farm, inflow, running=running).speed
+            return speed, power_of_speeds(farm, speed)
+
+        speed, power = teacher.mean_of(speed_and_power)
+        if teacher.members:
+            speed = _speed_that_gives(power, farm, speed)
         return cls(farm, inflow, running, np.asarray(speed)).with_neighbours()
 
     def with_neighbours(self) -> "Record":
@@ -51,6 +62,25 @@ class Record(NamedTuple):
 
     def part(self, cases: np.ndarray) -> "Record":
         return Record(self.farm, self.inflow.select(cases), self.running[cases], self.speed[cases])
+
+
+@eqx.filter_jit
+def power_of_speeds(farm: Farm, speed: ArrayLike) -> Array:
+    """For speeds whose last axis is the turbines."""
+    speed = jnp.asarray(speed)
+    return power_at(farm.turbines, lax.expand_dims(farm.types, range(speed.ndim - 1)), speed)
+
+
+@eqx.filter_jit
+def _speed_that_gives(power: Array, farm: Farm, near: Array) -> Array:
+    """By bisection within a quarter of `near`, which stays where none there fits better."""
+
+    def halve(turn: Array, speed: Array) -> Array:
+        return speed + jnp.sign(power - power_of_speeds(farm, speed)) * near * 0.125 * 0.5**turn
+
+    found = lax.fori_loop(0, 16, halve, near)
+    before, after = (jnp.abs(power - power_of_speeds(farm, speed)) for speed in (near, found))
+    return jnp.where(after < before - 1e-5 * power, found, near)
 
 
 class Split(NamedTuple):

@@ -5,14 +5,13 @@ from typing import NamedTuple
 
 import equinox as eqx
 import jax
-import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike
 
-from surrogates._records import Record
+from surrogates._records import Record, power_of_speeds
 from wakejax.base import InputError
 from wakejax.flow import FlowModel, farm_power, simulate
-from wakejax.plant import Farm, power_at
+from wakejax.plant import Farm
 from wakejax.wind import Climate, Inflow
 
 
@@ -41,7 +40,7 @@ def score_speeds(predict: Callable[[Record], np.ndarray], records: Iterable[Reco
     for record in records:
         known, farm = record.known, record.farm
         speeds = np.stack([predict(record), np.nan_to_num(record.speed)])
-        predicted, true = np.sum(np.asarray(_power(farm, speeds), float) * known, axis=-1)
+        predicted, true = np.sum(np.asarray(power_of_speeds(farm, speeds), float) * known, axis=-1)
         capacity = np.sum(np.asarray(farm.rated_power_mw) * known.any(axis=0))
         speed_errors.append((speeds[0] - speeds[1])[known])
         power_errors.append((predicted - true)[known.any(axis=1)] / capacity)
@@ -70,11 +69,6 @@ def gradient_cosine(model: FlowModel, teacher: FlowModel, farm: Farm, climate: C
 @eqx.filter_jit
 def _speed(model: FlowModel, farm: Farm, inflow: Inflow, running: ArrayLike) -> Array:
     return simulate(model, farm, inflow, running=running).speed
-
-
-@eqx.filter_jit
-def _power(farm: Farm, speed: ArrayLike) -> Array:
-    return power_at(farm.turbines, farm.types[None, None], jnp.asarray(speed))
 
 
 @eqx.filter_jit

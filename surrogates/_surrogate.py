@@ -1,80 +1,95 @@
-"""The network as a flow model."""
+"""What every kind of surrogate is: a flow model that can be trained and stored."""
 
-from collections.abc import Mapping
-from typing import Any
+import abc
+from collections.abc import Sequence
+from dataclasses import KW_ONLY
+from functools import partial
+from typing import Any, ClassVar, NamedTuple, Self
 
 import equinox as eqx
 import jax
 import jax.numpy as jnp
-from flax import nnx
-from jaxtyping import Array, Float
+import numpy as np
+from jaxtyping import Array
 
-from surrogates._features import Features
-from surrogates._network import Network
+from surrogates._network import Parameters, Recipe
 from surrogates._range import Range, warn_outside
-from wakejax.flow import FlowModel
+from surrogates._records import Record, power_of_speeds
+from wakejax.base import as_floats
+from wakejax.flow import FlowModel, control_of, in_batches
 from wakejax.plant import Farm
-from wakejax.solver import Batch, PerTurbine
 from wakejax.wind import Inflow
 
-# Shadows matter from a hundredth upwards, and other features from about one.
-_SHADOW_SCALE = 0.01
+_LEAST_SPEED = 0.5  # m/s
+
+
+class Examples(NamedTuple):
+    """What a surrogate is fitted to. A step of training draws along the first axis."""
+
+    inputs: Any
+    speed_share: Array
+    """The waked speed over the free speed."""
+    weight: Array
+    """Zero where there is nothing to learn."""
 
 
 class Surrogate(FlowModel):
-    """One network that predicts any turbine's waked speed from its features.
+    """It predicts each turbine's waked speed. Turbulence is passed through as ambient."""
 
-    The speed is u∞ exp(-exposure × softplus(network)), so it lies between zero and the free wind,
-    and a turbine in no wake sees the free wind. Turbulence is passed through as ambient.
-    """
-
-    features: Features
+    features: Any
     hidden: tuple[int, ...] = eqx.field(static=True)
     activation: str = eqx.field(static=True)
-    parameters: dict[str, Any]
-    input_mean: Float[Array, " feature"]
-    input_scale: Float[Array, " feature"]
-    trained_on: Range = eqx.field(static=True)
-    teacher: str = eqx.field(static=True)
+    parameters: Parameters
+    _: KW_ONLY
+    trained_on: Range = eqx.field(static=True, default=())
+    teacher: str = eqx.field(static=True, default="")
 
-    def solve(self, farm: Farm, batch: Batch) -> tuple[PerTurbine, PerTurbine]:
-        features = self.features.of_batch(farm, batch)
-        inputs = compress(self.features, features)
-        return batch.speed * self.speed_share(inputs, features["exposure"]), batch.ti
+    weights_format: ClassVar[int]
+    usual_recipe: ClassVar[Recipe]
 
-    def speed_share(self, inputs: Float[Array, "*row feature"], exposure: Array) -> Array:
-        """The waked speed over the free speed, from compressed features."""
-        rows = inputs.reshape(-1, inputs.shape[-1])
-        output = self._network()((rows - self.input_mean[None]) / self.input_scale[None])
-        return jnp.exp(-exposure * jax.nn.softplus(output.reshape(inputs.shape[:-1])))
+    @classmethod
+    @abc.abstractmethod
+    def examples(cls, features: Any, records: Sequence[Record]) -> Examples: ...
+
+    @classmethod
+    @abc.abstractmethod
+    def untrained(cls, features: Any, examples: Examples, recipe: Recipe, seed: int) -> Self: ...
+
+    @classmethod
+    @abc.abstractmethod
+    def array_names(cls, features: Any, hidden: Sequence[int]) -> dict[str, Any]:
+        """For each field that holds arrays, what a file calls them."""
+
+    @abc.abstractmethod
+    def speed_share(self, inputs: Any) -> Array:
+        """Its own answer to the inputs of some examples."""
 
     @property
     def taught_by(self) -> str:
         return self.teacher
 
-    def floats_per_turbine(self, farm: Farm) -> int:
-        return self.features.floats_per_turbine(farm)
-
     def check_range(self, farm: Farm, inflow: Inflow) -> None:
         warn_outside(self.trained_on, farm, inflow)
 
-    def _network(self) -> Network:
-        network = nnx.eval_shape(
-            lambda: Network(len(self.input_mean), self.hidden, self.activation, nnx.Rngs(0))
-        )
-        structure, state = nnx.split(network)
-        nnx.replace_by_pure_dict(state, self.parameters)
-        return nnx.merge(structure, state)
+
+def examples_of(features: Any, record: Record) -> Examples:
+    """One for each turbine in each case, in NumPy arrays of `(case, turbine)`."""
+    speed = as_floats(np.nan_to_num(record.speed))
+    found = _examples(features, record.farm, record.inflow, record.running, speed)
+    found = jax.tree.map(lambda leaf: np.broadcast_to(leaf, speed.shape), found)
+    return found._replace(weight=found.weight * record.known)
 
 
-def compress(features: Features, values: Mapping[str, Array]) -> Float[Array, "*row feature"]:
-    """The features side by side, on a logarithmic scale, as distances and sums have long tails."""
-    columns = [
-        jnp.log1p(values[name] / (_SHADOW_SCALE if name.startswith("shadow") else 1))
-        for name in features.names
-    ]
-    return jnp.stack(jnp.broadcast_arrays(*columns, values["exposure"])[:-1], axis=-1)
-
-
-def new_parameters(inputs: int, hidden: tuple[int, ...], activation: str, seed: int) -> dict:
-    return nnx.to_pure_dict(nnx.state(Network(inputs, hidden, activation, nnx.Rngs(seed))))
+@eqx.filter_jit
+def _examples(features: Any, farm: Farm, inflow: Inflow, running: Array, speed: Array) -> Examples:
+    free = inflow.flat().speed_at(farm.x, farm.y, farm.hub_height, farm.origin)
+    # An error of speed costs most where the power curve is steep.
+    power = partial(power_of_speeds, farm)
+    rise = jnp.clip((power(1.1 * speed) - power(0.9 * speed)) * farm.size / farm.capacity_mw, 0, 1)
+    return Examples(
+        in_batches(
+            type(features).of_batch, features, farm, inflow, control_of(farm, inflow, running)
+        ),
+        speed / jnp.maximum(free, _LEAST_SPEED),
+        jnp.where(free > _LEAST_SPEED, 0.1 + 5 * rise, 0),
+    )

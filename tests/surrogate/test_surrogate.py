@@ -11,6 +11,7 @@ from benchmarks.inputs import jittered_grid, random_wind
 from benchmarks.surrogate import horns_rev, year_with_outages
 from surrogates._scoring import gradient_cosine
 from tests.support import SMALL, command, command_json, random_farm, write_case
+from wakejax.app.studies import teacher_behind
 
 KERNEL = wj.wake_model()
 
@@ -24,7 +25,8 @@ def shipped():
 @pytest.mark.filterwarnings("ignore")  # PyWake's own
 def test_shipped_weights_on_a_year_of_horns_rev(shipped):
     record = year_with_outages(horns_rev(), seed=0)
-    assert surrogates.score(shipped, [record]).power_rmse < 0.005
+    for model in (shipped, surrogates.load("fast_surrogate")):
+        assert surrogates.score(model, [record]).power_rmse < 0.005
 
 
 @pytest.mark.long
@@ -39,6 +41,29 @@ def test_shipped_weights_on_unseen_irregular_farms(shipped):
         ]
         assert energies[0] == pytest.approx(energies[1], rel=0.003)
         assert gradient_cosine(shipped, KERNEL, farm, climate) > 0.9
+
+
+@pytest.mark.long
+@pytest.mark.filterwarnings("ignore:Blockage has no steady state")
+def test_the_pupil_of_an_ensemble_with_blockage_on_a_dense_farm():
+    pupil = surrogates.load("ensemble_surrogate")
+    teacher, farm = teacher_behind(pupil).model(), random_farm(12, pitch=3.5 * SMALL.diameter)
+    inflow = wj.Inflow(np.random.default_rng(0).uniform(5, 13, 360), np.arange(360), 0.07)
+    ours, true = (wj.simulate(model, farm, inflow) for model in (pupil, teacher))
+    np.testing.assert_allclose(ours.power_mw.sum(), true.power_mw.sum(), rtol=0.003)
+    # No wake model would slow the fastest turbine of a case, or speed it up.
+    fastest = [flow.speed.max(axis=1) / inflow.speed - 1 for flow in (ours, true)]
+    assert np.std(fastest[0] - fastest[1]) < np.std(fastest[1]) / 2
+
+
+def test_an_ensemble_teaches_the_speed_that_gives_its_mean_power():
+    teacher, farm = wj.Ensemble(["bastankhah", "none"]), random_farm(12)
+    inflow = wj.Inflow(*random_wind(32))
+    record = surrogates.Record.taught_by(teacher, farm, inflow)
+    flows = [wj.simulate(model, farm, inflow, running=record.running) for model in teacher.models]
+    power, curve = (flows[0].power_mw + flows[1].power_mw) / 2, farm.turbines[0].power_mw
+    assert np.abs(curve((flows[0].speed + flows[1].speed) / 2) - power).max() > 0.02
+    np.testing.assert_allclose(curve(record.speed), power, atol=1e-3)
 
 
 def test_an_unwaked_turbine_sees_the_free_wind_and_none_sees_more(shipped):
@@ -63,18 +88,21 @@ def test_input_outside_the_training_range_draws_a_warning(shipped):
         wj.simulate(shipped, random_farm(4, pitch=150), wj.Inflow(np.full(4, 8), 270, 0.07))
 
 
-def test_weights_survive_a_round_trip_and_other_files_are_refused(shipped, tmp_path):
+@pytest.mark.parametrize(("name", "stored_as"), [("surrogate", 1), ("fast_surrogate", 2)])
+def test_weights_survive_a_round_trip_and_other_files_are_refused(name, stored_as, tmp_path):
+    shipped = surrogates.load(name)
     surrogates.save(shipped, tmp_path / "copy.npz")
     copy = surrogates.load(tmp_path / "copy.npz")
     assert jax.tree.structure(copy) == jax.tree.structure(shipped)
     jax.tree.map(np.testing.assert_array_equal, copy, shipped)
 
     with np.load(tmp_path / "copy.npz") as stored:
-        np.savez(tmp_path / "newer.npz", **dict(stored) | {"format": 2})
+        assert stored["format"] == stored_as
+        np.savez(tmp_path / "newer.npz", **dict(stored) | {"format": 3})
     np.savez(tmp_path / "pickled.npz", kind=np.array([{}], dtype=object))
-    for name, message in (("newer", "Upgrade"), ("pickled", "not a wakejax surrogate")):
+    for file, message in (("newer", "Upgrade"), ("pickled", "not a wakejax surrogate")):
         with pytest.raises(wj.InputError, match=message):
-            surrogates.load(tmp_path / f"{name}.npz")
+            surrogates.load(tmp_path / f"{file}.npz")
 
 
 @pytest.fixture(scope="module")
@@ -88,6 +116,30 @@ def split():
 def test_no_farm_is_in_two_sets(split):
     assert [len(records) for records in split] == [32, 4, 4]
     assert len({float(record.farm.x[0]) for records in split for record in records}) == 40
+
+
+def test_generated_farms_share_one_compilation():
+    records = surrogates.generated_records(wj.wake_model("none"), 6)
+    assert {record.farm.origin for record in records} == {(0, 0)}
+
+
+@pytest.mark.long
+def test_learned_features_learn_from_farms_of_unlike_size(split):
+    three = wj.Farm(wj.Turbine(*SMALL), [0, 500, 1000], [0, 0, 0])
+    teacher, inflow = wj.wake_model("bastankhah"), wj.Inflow(*random_wind(32))
+    training = [*split.training, surrogates.Record.taught_by(teacher, three, inflow)]
+    recipe = surrogates.Recipe(hidden=(8,), steps=500, batch=192, learning_rate=0.02)
+    features = surrogates.LearnedFeatures()
+    (fit,) = surrogates.train(training, split.validation, recipe, features=features)
+    assert min(fit.validation_errors) < fit.validation_errors[0] / 3
+    assert surrogates.score(fit.surrogate, split.test).power_rmse < 0.005
+
+
+@pytest.mark.parametrize("flags", [["learned,wind"], ["learned", "--smoothing", 1]])
+def test_learned_features_take_no_flag_of_the_fixed_ones(tmp_path, flags):
+    result = command("surrogate", "train", "--out", tmp_path / "w.npz", "--features", *flags)
+    assert result.exit_code == 2
+    assert "--features learned takes no" in result.stderr
 
 
 def test_training_is_seeded_learns_and_ranks_a_sweep(split):
@@ -166,9 +218,8 @@ def test_faults_in_a_table_of_speeds(table, tmp_path, spoil, message):
 def test_a_teachers_settings_stay_with_its_surrogate(tmp_path):
     case, weights = write_case(tmp_path), tmp_path / "own.npz"
     taught = ["--set", "wake.k=0.05", "--set", "market=null"]
-    command_json(
-        "surrogate", "train", case, *taught, "--steps", 50, "--hidden", 8, "--out", weights
-    )
+    network = ["--features", "learned", "--steps", 50, "--hidden", 8]
+    command_json("surrogate", "train", case, *taught, *network, "--out", weights)
     pupil = ["--set", "wake={preset: surrogate, weights: own.npz}", "--set", "market=null"]
     kernel = command_json("evaluate", case, *pupil)["kernel"]
     assert kernel["aep_gwh"] == command_json("evaluate", case, *taught)["aep_gwh"]
@@ -177,7 +228,8 @@ def test_a_teachers_settings_stay_with_its_surrogate(tmp_path):
 @pytest.mark.long
 def test_a_run_through_the_surrogate_reports_both_scores(tmp_path):
     case = write_case(tmp_path)
-    summary = command_json("optimize", case, "--out", tmp_path / "run", "--set", "wake=surrogate")
+    wake = ["--set", "wake=fast_surrogate"]
+    summary = command_json("optimize", case, "--out", tmp_path / "run", *wake)
     layout = ["--layout", tmp_path / "run/layout.csv"]
     by_kernel = command_json("evaluate", case, *layout, "--set", "wake=niayifar")
     assert summary["final"]["kernel"]["aep_gwh"] == pytest.approx(by_kernel["aep_gwh"], rel=1e-6)

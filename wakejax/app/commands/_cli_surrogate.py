@@ -48,19 +48,23 @@ def train(
     wind_cases: WindCases = 8760,
     outage: Outage = 0.03,
     start: Annotated[
-        str | None, Option("--from", metavar="FILE|shipped", help="Tune these weights further.")
+        str | None,
+        Option("--from", metavar="FILE|NAME", help="Tune these weights, or a shipped surrogate."),
     ] = None,
     hidden: Annotated[
-        list[str] | None, Option(help="Default: 64,64,64.", rich_help_panel=_NETWORK)
+        list[str] | None,
+        Option(help="Default: 64,64,64; 24,24 if learned.", rich_help_panel=_NETWORK),
     ] = None,
     activation: Annotated[
         list[str] | None, Option(help="silu (default), relu or tanh.", rich_help_panel=_NETWORK)
     ] = None,
     learning_rate: Annotated[
-        list[float] | None, Option(help="Default: 0.003.", rich_help_panel=_NETWORK)
+        list[float] | None,
+        Option(help="Default: 0.003; 0.01 if learned.", rich_help_panel=_NETWORK),
     ] = None,
     features: Annotated[
-        str | None, Option(help="Groups, of wind,rotor,jensen,thrust,shadow. Default: all.")
+        str | None,
+        Option(help="learned, or groups of the default: wind,rotor,jensen,thrust,shadow."),
     ] = None,
     smoothing: Annotated[
         float | None, Option(help="Edge width in diameters; 0 for steps. Default: 1.")
@@ -68,7 +72,7 @@ def train(
     rotor_points: Annotated[
         int | None, Option(help="Points that the blocking ratio counts. Default: 4.")
     ] = None,
-    steps: Annotated[int | None, Option(min=1, help="Default: 200,000.")] = None,
+    steps: Annotated[int | None, Option(min=1, help="Default: 200,000; 20,000 if learned.")] = None,
     overwrite: Overwrite = False,
     settings: Settings = None,
     seed: Seed = 0,
@@ -88,13 +92,10 @@ def train(
                 "--from keeps the network's layers and features. Leave those flags out."
             )
         first = None if start is None else surrogates.load(None if start == "shipped" else start)
-        usual = surrogates.Features()
-        chosen = surrogates.Features(
-            usual.groups if features is None else tuple(features.split(",")),
-            usual.smoothing if smoothing is None else smoothing,
-            usual.rotor_points if rotor_points is None else rotor_points,
-        )
-        recipes = runs.recipes_for(hidden or (), activation or (), learning_rate or (), steps=steps)
+        chosen = runs.features_for(features, smoothing=smoothing, rotor_points=rotor_points)
+        chosen = chosen if first is None else first.features
+        swept = (hidden or (), activation or (), learning_rate or ())
+        recipes = runs.recipes_for(chosen, *swept, steps=steps)
         amounts = {"farms": farms, "wind_cases": wind_cases, "outage": outage, "seed": seed}
         lessons = Lessons.from_flags(cases or (), settings or (), table, teacher, first, **amounts)
         summary = runs.run_training(lessons, recipes, chosen, first, out, overwrite)
@@ -105,7 +106,9 @@ def train(
 @app.command()
 def score(
     cases: Cases = None,
-    weights: Annotated[Path | None, Option(help="Default: the shipped weights.")] = None,
+    weights: Annotated[
+        Path | None, Option(help="A file, or a shipped surrogate. Default: surrogate.")
+    ] = None,
     teacher: Teacher = None,
     table: SpeedTable = None,
     farms: Farms = 50,

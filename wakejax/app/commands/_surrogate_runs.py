@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 import surrogates
-from surrogates import WEIGHTS_FORMAT, Surrogate, gradient_cosine
+from surrogates import KINDS, Surrogate, gradient_cosine
 from wakejax.app.commands._surrogate_data import Lessons
 from wakejax.app.commands._terminal import progress_bar
 from wakejax.app.reports import Figures, Summary
@@ -18,6 +18,9 @@ from wakejax.base import InputError
 from wakejax.io import prepare_folder, write_json
 from wakejax.wind import Climate
 
+AnyFeatures = surrogates.Features | surrogates.LearnedFeatures
+
+_LEARNED = "learned"
 _GRADIENT_FARMS = 8
 _SCORES = {
     "farms": ("Farms", "{:,}"),
@@ -31,10 +34,30 @@ _SCORES = {
 }
 
 
+def features_for(groups: str | None, **settings: float | None) -> AnyFeatures:
+    """Those of `--features`, with the flags that were given."""
+    given: dict[str, Any] = {name: v for name, v in settings.items() if v is not None}
+    if groups is None:
+        return surrogates.Features(**given)
+    if _LEARNED not in groups.split(","):
+        return surrogates.Features(tuple(groups.split(",")), **given)
+    if given or groups != _LEARNED:
+        raise InputError(
+            "--features learned takes no other group, no --smoothing and no --rotor-points. "
+            "Leave those out."
+        )
+    return surrogates.LearnedFeatures()
+
+
 def recipes_for(
-    hidden: Sequence[str], activation: Sequence[str], learning_rate: Sequence[float], **fixed: Any
+    features: AnyFeatures,
+    hidden: Sequence[str],
+    activation: Sequence[str],
+    learning_rate: Sequence[float],
+    **fixed: Any,
 ) -> list[surrogates.Recipe]:
     """Every combination of the repeated flags."""
+    usual = KINDS[type(features)].usual_recipe
     try:
         layers = [tuple(int(width) for width in entry.split(",")) for entry in hidden]
     except ValueError:
@@ -43,7 +66,7 @@ def recipes_for(
     swept = {name: v for name, v in (swept | {"learning_rate": learning_rate}).items() if v}
     fixed = {name: value for name, value in fixed.items() if value is not None}
     return [
-        surrogates.Recipe(**dict(zip(swept, values, strict=True)), **fixed)
+        dataclasses.replace(usual, **dict(zip(swept, values, strict=True)), **fixed)
         for values in itertools.product(*swept.values())
     ]
 
@@ -51,7 +74,7 @@ def recipes_for(
 def run_training(
     lessons: Lessons,
     recipes: list[surrogates.Recipe],
-    features: surrogates.Features,
+    features: AnyFeatures,
     start: Surrogate | None,
     out: Path,
     overwrite: bool,
@@ -87,7 +110,7 @@ def run_training(
         "test": surrogates.score(best, split.test)._asdict(),
         "seconds": time.monotonic() - began,
     }
-    write_json(metrics, {"format": WEIGHTS_FORMAT} | summary)
+    write_json(metrics, {"format": best.weights_format} | summary)
     return summary
 
 
