@@ -76,6 +76,11 @@ class Optimizer(eqx.Module):
     keeps_start: ClassVar[bool] = True
     """Whether the start is a valid answer, should nothing better be found."""
 
+    @classmethod
+    def settings_for(cls, turbines: int, min_spacing: float) -> dict[str, Any]:
+        """Those that suit such a farm better than the defaults."""
+        return {}
+
     def describe(self, state: State) -> dict[str, Any]:
         """What there is to say of a result besides its layout."""
         return {}

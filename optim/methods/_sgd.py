@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import KW_ONLY
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import equinox as eqx
 import jax
@@ -27,6 +27,8 @@ from wakejax.solver import (
     without_stalls,
 )
 
+_STEPS = 6000
+_FIRST = 0.3  # minimum spacings
 _STAGES = 50
 # Repairing and scoring a stage costs about ten steps.
 _LEAST_STAGE_STEPS = 25
@@ -61,7 +63,7 @@ class SGD(Optimizer):
     """
 
     _: KW_ONLY
-    steps: int = eqx.field(static=True, default=6000)
+    steps: int = eqx.field(static=True, default=_STEPS)
     first_step: float | None = None
     last_step: float = 0.5
     penalty_weight: float = 1.0
@@ -72,6 +74,14 @@ class SGD(Optimizer):
         for name in ("first_step", "last_step", "penalty_weight"):
             if getattr(self, name) is not None:
                 check_range(name, getattr(self, name), 1e-9)
+
+    @classmethod
+    def settings_for(cls, turbines: int, min_spacing: float) -> dict[str, Any]:
+        """A large farm's estimates are noisy, and short steps gain as much in far fewer."""
+        if (share := _share_of_a_batch(turbines)) == 1:
+            return {}
+        steps, first = (default * math.sqrt(share) for default in (_STEPS, _FIRST * min_spacing))
+        return {"steps": round(steps), "first_step": first}
 
     def run(self, problem: Problem, state: State | None) -> Iterator[Stage]:
         count, parked = problem.starts.shape[1], problem.objective.padded()[1]
@@ -91,10 +101,10 @@ class SGD(Optimizer):
             return to_numpy(self._stage(held, walkers, done, pace, steps))
 
         advance(0, 0.0)  # compiles, so that the first stage's time tells the pace
-        seconds_a_step = 0.0
+        seconds_a_step, stages = 0.0, _STAGES * math.sqrt(_share_of_a_batch(count))
         while done < 1 - 1e-9:
             steps_left = max(1, round((1 - done) * self.steps))
-            steps = max(math.ceil(self.steps / _STAGES), _LEAST_STAGE_STEPS)
+            steps = max(math.ceil(self.steps / stages), _LEAST_STAGE_STEPS)
             if problem.deadline is not None and not seconds_a_step:
                 steps = min(steps, 3 if device().is_cpu else _STEPS_A_CALL)
             elif problem.deadline is not None:
@@ -177,7 +187,7 @@ class SGD(Optimizer):
         self, objective: Objective, constraints: Constraints, walker: Walker, done: Array
     ) -> Walker:
         layout = walker.layout
-        first = 0.3 * constraints.min_spacing if self.first_step is None else self.first_step
+        first = _FIRST * constraints.min_spacing if self.first_step is None else self.first_step
         length = first + (self.last_step - first) * done
         key, next_key = jax.random.split(jax.random.wrap_key_data(walker.key))
 
@@ -207,6 +217,11 @@ class SGD(Optimizer):
             jnp.all(moved == layout), transform_state, self.transform.init(layout)
         )
         return Walker(moved, transform_state, scale, jax.random.key_data(next_key))
+
+
+def _share_of_a_batch(turbines: int) -> float:
+    """The wind cases in an estimate, over those that a small farm has on a CPU."""
+    return min(1, device().cases_in_an_estimate(turbines) / 256)
 
 
 def _restart_lbfgs(stalled: Array, state: optax.OptState, fresh: optax.OptState) -> optax.OptState:

@@ -61,4 +61,5 @@ def build_method(case: Case, name: str) -> Optimizer:
         raise InputError(f"--method {name}: there is no such one. {suggest(name, METHODS)}")
     keys = {field.name for field in dataclasses.fields(METHODS[name])} & set(Optimize.model_fields)
     with errors_at(f"{case.source}, key optimize"):
-        return METHODS[name](**given(case.spec.optimize, *keys))
+        suited = METHODS[name].settings_for(case.farm.size, case.min_spacing)
+        return METHODS[name](**suited | given(case.spec.optimize, *keys))
