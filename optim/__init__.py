@@ -1,36 +1,5 @@
-"""Objectives, constraints and optimisers for wind-farm layouts."""
+"""Objectives, constraints and optimisers for wind-farm layouts. `__init__.pyi` lists the names."""
 
-from optim._optimize import Progress as Progress
-from optim._optimize import Result as Result
-from optim._optimize import optimize
-from optim.core import Constraints, EllipticalSpacing, Objective
-from optim.methods import SGD, SLSQP, Aligned, EnOpt, Search
-from optim.objectives import (
-    AnnualEnergy,
-    CostOfEnergy,
-    HedgedRevenue,
-    NetPresentValue,
-    Revenue,
-    Sales,
-    TurbulenceLimit,
-)
+import lazy_loader
 
-# These are public. The other names above are for `wakejax.app`.
-__all__ = [
-    "SGD",
-    "SLSQP",
-    "Aligned",
-    "AnnualEnergy",
-    "Constraints",
-    "CostOfEnergy",
-    "EllipticalSpacing",
-    "EnOpt",
-    "HedgedRevenue",
-    "NetPresentValue",
-    "Objective",
-    "Revenue",
-    "Sales",
-    "Search",
-    "TurbulenceLimit",
-    "optimize",
-]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -3,8 +3,8 @@
 import equinox as eqx
 import jax.numpy as jnp
 import numpy as np
+import scipy  # its slow submodules load on first use
 from jaxtyping import Array, Float
-from scipy.optimize import nnls
 
 from wakejax.base import as_floats
 from wakejax.flow import FlowModel, simulate
@@ -52,7 +52,7 @@ def coarse_rose(model: FlowModel, farm: Farm, climate: Climate, cases: int) -> C
     common = np.arange(*np.searchsorted(below, [0.04, 0.96]) + np.array([0, 1]))
     count = min(cases // len(directions), _MOST_SPEEDS)
     chosen = common[_telling_columns(traits[:, common], traits @ binned.sum(axis=0), count)]
-    weights = np.stack([nnls(traits[:, chosen], traits @ row)[0] for row in binned])
+    weights = np.stack([scipy.optimize.nnls(traits[:, chosen], traits @ row)[0] for row in binned])
 
     mean_ti = (turbulent @ exposure + 1e-20 * ti.mean()) / (binned @ exposure + 1e-20)
     rose = inflow.with_cases(
@@ -85,5 +85,5 @@ def _telling_columns(matrix: np.ndarray, target: np.ndarray, count: int) -> list
     for _ in range(5 * count):
         kept = chosen[1:] if len(chosen) == count else chosen
         trials = [[*kept, new] for new in range(matrix.shape[1]) if new not in kept]
-        chosen = min(trials, key=lambda trial: nnls(matrix[:, trial], target)[1])
+        chosen = min(trials, key=lambda trial: scipy.optimize.nnls(matrix[:, trial], target)[1])
     return sorted(chosen)
