@@ -24,12 +24,14 @@ class Work(NamedTuple):
     physics: str = "niayifar"
     """A preset, or `floris_jensen`."""
     blockage: str | None = None
+    directions: slice = slice(None)
+    """Those of the rose."""
 
     def inputs(self):
         data, rng = study(), np.random.default_rng(0)
         x, y = data.layout.T if self.turbines is None else jittered_grid(self.turbines, 700, rng)
         if self.cases is None:
-            return data, x, y, *ROSE
+            return data, x, y, ROSE[0], ROSE[1][self.directions]
         drawn = rng.choice(len(data.speed), self.cases, replace=False)
         return data, x, y, data.speed[drawn], data.direction[drawn]
 

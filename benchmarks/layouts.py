@@ -130,6 +130,8 @@ def scoring():
     import jax
     import pandas as pd
 
+    import optim
+    from wakejax.app.studies import GOALS
     from wakejax.economics import Trader
     from wakejax.flow import PowerTable
 
@@ -156,6 +158,13 @@ def scoring():
     redrawn = [revenue(tables[1], case.market, seed) for seed in range(1, 9)]
     results["deviation"] = 100 * np.std(redrawn, ddof=1) / np.mean(redrawn)
     print(f"Fresh forecasts move a score by {results['deviation']:.3f} % (standard deviation).")
+
+    boundary, objective = case.constraints.boundary, GOALS["revenue"].build(case, 0)
+    hull = optim.Constraints(boundary.outline().convex_hull, case.min_spacing)
+    quick, short = objective.simplified(best.layout, 8000), optim.SGD(steps=1500, first_step=15.0)
+    moved = optim.optimize(quick, hull, best.layout, short).layout
+    results["hull"] = 100 * (objective.exact_value(moved) / objective.exact_value(case.layout) - 1)
+    print(f"Within the site's convex hull, short steps take the gain to {results['hull']:.2f} %.")
     return results
 
 

@@ -4,6 +4,7 @@ Run nothing else meanwhile. Figures and plots go to benchmarks/out.
 """
 
 import json
+import math
 import os
 import sys
 import tempfile
@@ -27,6 +28,7 @@ MODELS = {
     for name in ("park", "turbopark", "niayifar_2016", "super_gaussian")
 } | {"niayifar with blockage": Work(True, 20, blockage="self_similar")}
 TOPFARM_ITERATIONS = 300
+LARGE_TURBINES = [1000, 2000, 5000]
 SCALING_CASES = 64
 SCALING_TURBINES = [10, 30, 100, 300, 1000, 2000]
 # Past these, one PyWake call takes minutes or all the memory.
@@ -141,10 +143,17 @@ def _plot_scaling(rows):
 
 
 def large_rose():
-    run = isolated(run_wakejax, Work(True, None, 1000), seconds=0)
-    del run["answer"]
-    print(f"1,000 turbines, rose, gradient: {run['seconds']:.1f} s, {run['peak_mb']:.0f} MB")
-    return run
+    """Eight directions are one batch, so the whole rose takes 45 times as long."""
+    print_row("Turbines", "Gradient on 8 × 23 cases, s", "MB", "Power of the turbines")
+    runs, before = {}, None
+    for turbines in LARGE_TURBINES:
+        work = Work(True, None, turbines, directions=slice(20, 28))
+        runs[turbines] = run = isolated(run_wakejax, work, seconds=0)
+        del run["answer"]
+        power = before and math.log(run["seconds"] / runs[before]["seconds"], turbines / before)
+        print_row(turbines, run["seconds"], run["peak_mb"], power or "")
+        before = turbines
+    return runs
 
 
 def sgd():

@@ -160,7 +160,9 @@ def _descend(constraints: Constraints, layout: np.ndarray) -> np.ndarray | None:
     geometry, options = constraints.with_rules(()), {"maxfun": _DESCENT_STEPS, "ftol": 1e-7}
     for _ in range(2):
         layout = _relax(geometry, layout, _RELAXATIONS)
-        ended = scipy.optimize.minimize(penalty, layout.ravel(), jac=True, method="L-BFGS-B", options=options).x
+        ended = scipy.optimize.minimize(
+            penalty, layout.ravel(), jac=True, method="L-BFGS-B", options=options
+        ).x
         if (found := repair(geometry, ended.reshape(-1, 2))) is None:
             return None
         if constraints.is_feasible(layout := found):
