@@ -285,12 +285,12 @@ def floris():
     return results
 
 
-def _optimised_through(wake):
-    """With the default settings, from an empty cache."""
-    flags = ["--out", OUT / "through-surrogate", "--overwrite", "--set", f"wake={wake}"]
+def northwind():
+    """Optimise through a surrogate with the default settings, and score with the kernel."""
+    flags = ["--out", OUT / "through-surrogate", "--overwrite", "--set", "wake=fast_surrogate"]
     summary = cold_command("optimize", NORTHWIND, *flags)
     print_row("Scored by", "GWh", "Gain in joint revenue, %")
-    print_row(wake, f"{summary['final']['aep_gwh']:.2f}", 100 * summary["gain"])
+    print_row("surrogate", f"{summary['final']['aep_gwh']:.2f}", 100 * summary["gain"])
     print_row(
         "niayifar", f"{summary['final']['kernel']['aep_gwh']:.2f}", 100 * summary["kernel_gain"]
     )
@@ -298,15 +298,7 @@ def _optimised_through(wake):
     return summary
 
 
-def northwind():
-    return _optimised_through("surrogate")
-
-
-def northwind_fast():
-    return _optimised_through("fast_surrogate")
-
-
 if __name__ == "__main__":
     warnings.simplefilter("ignore", DeprecationWarning)
-    needing_data = [step, thesis, northwind, northwind_fast]
+    needing_data = [step, thesis, northwind]
     run_parts("surrogate", __doc__, [shipped, ensemble, floris, *needing_data], needing_data)
