@@ -113,6 +113,13 @@ def test_rows_parcels_and_tiny_farms_are_routed(points):
 
 @routes
 @pytest.mark.long
+def test_a_full_substation_sends_feeders_on_to_a_far_one():
+    network = audited(GRID, wj.Cables([[1500, 1500], [2900, 2900]], TYPES, SQUARE, max_feeders=4))
+    assert np.bincount(-network.to[network.to < 0]).tolist() == [0, 4, 4]
+
+
+@routes
+@pytest.mark.long
 def test_mixed_ratings_fill_cables_by_their_power():
     turbines, large = [wj.Turbine(*SMALL), wj.Turbine(*LARGE)], np.arange(36) % 3 == 0
     farm = wj.Farm(turbines, *GRID.T, types=large.astype(int))

@@ -10,7 +10,8 @@ import optim
 import wakejax as wj
 from tests.optimization.toys import DISC, Attraction
 
-START = np.array([[-600.0, 150], [0, 500], [0, -500], [700, 0]])
+# No turbine is behind another, where it could come to rest on a saddle.
+START = np.array([[-100.0, 250], [0, 700], [0, -700], [400, -250]])
 
 
 def west_of_300(layout):
@@ -43,9 +44,10 @@ def test_turbines_line_up_against_a_users_wall(method):
     assert layout[:, 0].mean() > (295 if isinstance(method, optim.SGD | optim.SLSQP) else 150)
 
 
+@pytest.mark.long
 def test_an_ellipse_is_kept_from_fixed_turbines_and_others():
     rule = optim.EllipticalSpacing(600, 200, 60, others=[[1100, 0]])
-    start, fixed = np.vstack([START, [-600, 100]]), np.array([True, False, False, False, True])
+    start, fixed = np.vstack([START, [-100, 350]]), np.array([True, False, False, False, True])
     layout = optim.optimize(Attraction(), under(rule), start, optim.SLSQP(), fixed=fixed).layout
     along, across = np.array([[np.sqrt(3), 1], [1, -np.sqrt(3)]]) / 2
     pairs = itertools.product(layout[~fixed], [*layout, [1100, 0]])

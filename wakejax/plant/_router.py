@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 import shapely
 from optiwindnet.api import EWRouter, WindFarmNetwork
+from optiwindnet.converting import G_from_S
+from optiwindnet.pathfinding import PathFinder
 from scipy import sparse
 
 from wakejax.base import InputError
@@ -91,7 +93,12 @@ def _routed(
     # Turbines of unequal ratings may fill a cable with more than `sure` of them.
     site.cables = [(count, 1.0)]
     site.update_from_terse_links(np.where(to < count, to, to - len(nodes)), topology="branched")
-    return _routes(site.G, nodes, count)
+    laid = site.G
+    if len(nodes) - count > 1 and tariffs.most_feeders < count:
+        # Left to itself, it leads a feeder to whichever substation is nearest, full or not.
+        unled = G_from_S(site.S, site.A)
+        laid = PathFinder(unled, site.P, site.A, allow_root_change=False).create_detours()
+    return _routes(laid, nodes, count)
 
 
 def _links(mesh: Any, nodes: np.ndarray, count: int) -> tuple[Links, dict[frozenset, int]]:
