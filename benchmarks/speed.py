@@ -28,7 +28,7 @@ MODELS = {
     for name in ("park", "turbopark", "niayifar_2016", "super_gaussian")
 } | {"niayifar with blockage": Work(True, 20, blockage="self_similar")}
 TOPFARM_ITERATIONS = 300
-LARGE_TURBINES = [1000, 2000, 5000]
+LARGE_TURBINES = [1000, 2000]
 SCALING_CASES = 64
 SCALING_TURBINES = [10, 30, 100, 300, 1000, 2000]
 # Past these, one PyWake call takes minutes or all the memory.

@@ -95,8 +95,7 @@ def test_gradient_by_everything_on_a_mixed_farm(name, float64):
     ids=["summed", "largest"],
 )
 def test_gradient_over_a_rose_and_several_tiles(float64, monkeypatch, model):
-    monkeypatch.setattr("wakejax.solver._tiling._PAIRS_OF_A_CALL", 0)
-    assert Tiling.of((34, 3, 5)) == Tiling(groups=3, size=12)
+    monkeypatch.setattr(Tiling, "of", lambda shape: Tiling(groups=3, size=12))
     x, y = jittered_grid(34, 450, np.random.default_rng(1))
 
     def build(x, y, speed, direction):

@@ -12,7 +12,6 @@ from jaxtyping import Array, ArrayLike
 
 from wakejax.solver._adjoint import sweep_with_adjoint
 from wakejax.solver._backend import Device, device, devices_lowered_for, may_stall
-from wakejax.solver._cones import in_patches, stays_in_a_cone
 from wakejax.solver._deferred import deferred
 from wakejax.solver._fixed_point import Passes, fixed_point
 from wakejax.solver._gathering import one_by_one
@@ -25,7 +24,6 @@ from wakejax.solver._tiling import Tiling
 
 SOLVERS = ("auto", "sweep", "parallel")
 _BLOCKAGE_SWEEPS = 12
-_FINER, _LEAST_PATCHES = 3, 20
 
 
 class Solution(NamedTuple):
@@ -57,7 +55,7 @@ class _Plan:
     def _in_sweeps(
         self, physics: WakePhysics, rotors: Rotors, known: RotorWind | None
     ) -> RotorWind:
-        ranking, tiling = self._order(physics, rotors)
+        ranking, tiling = Ranking.upwind_first(rotors.discs.along), Tiling.of(rotors.shape)
         ranked = jax.tree.map(ranking.sort, rotors)
 
         def swept(blocked: Array | None) -> RotorWind:
@@ -77,14 +75,6 @@ class _Plan:
             known, passes = jax.tree.map(ranking.sort, known), Passes(0, _BLOCKAGE_SWEEPS)
             wind = fixed_point(one_pass, physics.free_wind(ranked), passes, 0, known)
         return rotors.in_full(jax.tree.map(ranking.unsort, wind))
-
-    def _order(self, physics: WakePhysics, rotors: Rotors) -> tuple[Ranking, Tiling]:
-        patches = Tiling.of(rotors.shape, finer=_FINER)
-        # An accelerator would stall in a loop whose length the host does not know.
-        is_worth = self.adjoint and self.device.is_cpu and patches.groups >= _LEAST_PATCHES
-        if is_worth and stays_in_a_cone(physics, rotors):
-            return in_patches(patches, physics, rotors)
-        return Ranking.upwind_first(rotors.discs.along), Tiling.of(rotors.shape)
 
     def _blockage(self, physics: WakePhysics, rotors: Rotors, wind: RotorWind) -> Array:
         turbines = physics.solved(rotors, wind)

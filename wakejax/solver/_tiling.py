@@ -17,7 +17,7 @@ from jaxtyping import Array
 from wakejax.solver._rotors import Tree
 
 # What a source's turn costs before any pair, in pairs of each case and in pairs in all.
-_PAIRS_OF_A_TURN, _PAIRS_OF_A_CALL = 4, 700
+_PAIRS_OF_A_TURN, _PAIRS_OF_A_CALL = 6, 400
 
 
 class Tile(NamedTuple):
@@ -34,29 +34,19 @@ class Tile(NamedTuple):
 class Tiling(eqx.Module):
     groups: int = eqx.field(static=True)
     size: int = eqx.field(static=True)
-    is_clear: Array | None = None
-    """For each tile in order, whether no wake joins its groups. Reverse mode cannot pass this."""
 
     @classmethod
-    def of(cls, shape: tuple[int, ...], finer: float = 1) -> "Tiling":
+    def of(cls, shape: tuple[int, ...]) -> "Tiling":
         """Small groups waste few pairs, and large ones take few turns."""
         turbines, *cases = shape
         turn = _PAIRS_OF_A_TURN + _PAIRS_OF_A_CALL / math.prod(cases)
-        groups = max(1, round(finer * math.sqrt(turbines / turn)))
+        groups = max(1, round(math.sqrt(turbines / turn)))
         return cls(groups, math.ceil(turbines / groups))
 
     def through(self, work: Callable[[Tile, Tree], Tree], start: Tree, back: bool = False) -> Tree:
         """Each group's own tile comes first, so that it is solved before it wakes the others."""
-        firsts = jnp.asarray(self.size * np.transpose(np.triu_indices(self.groups)), jnp.int32)
-        count: int | Array = len(firsts)
-        if self.is_clear is not None:
-            needed = jnp.flatnonzero(~self.is_clear, size=len(firsts))
-            firsts, count = firsts[needed], jnp.sum(~self.is_clear)
-
-        def one_tile(index: Array, so_far: Tree) -> Tree:
-            return work(Tile(*firsts[count - 1 - index if back else index]), so_far)
-
-        return lax.fori_loop(0, count, one_tile, start)
+        tiles = Tile(*jnp.asarray(self.size * np.array(np.triu_indices(self.groups)), jnp.int32))
+        return lax.scan(lambda done, tile: (work(tile, done), None), start, tiles, reverse=back)[0]
 
     def filled(self, tree: Tree) -> Tree:
         """With copies of the last turbine, which stand abreast of it and so wake nothing."""
