@@ -23,7 +23,7 @@ from benchmarks.parts import print_row, run_parts
 
 RELEASE = "18a3d01"
 ROOT = Path(__file__).parents[1]
-_FEW = slice(20, 28)
+_FEW = slice(24)
 # The work, and whether it is in float64.
 KERNELS = {
     "1,500 cases, forward": (Work(False, 1500), False),
@@ -32,12 +32,12 @@ KERNELS = {
     "200 cases, gradient": (Work(True, 200), False),
     "Rose, gradient": (Work(True, None), False),
     "1,000 turbines, 64 cases, gradient": (Work(True, 64, 1000), False),
-    "1,000 turbines, 8 × 23 of the rose, gradient": (
+    "1,000 turbines, 24 × 23 of the rose, gradient": (
         Work(True, None, 1000, directions=_FEW),
         False,
     ),
 }
-_TURNS = 8
+_TURNS = 6
 
 
 @contextlib.contextmanager

@@ -143,11 +143,11 @@ def _plot_scaling(rows):
 
 
 def large_rose():
-    """Eight directions are one batch, so the whole rose takes 45 times as long."""
-    print_row("Turbines", "Gradient on 8 × 23 cases, s", "MB", "Power of the turbines")
+    """The whole rose takes 15 times as long."""
+    print_row("Turbines", "Gradient on 24 × 23 cases, s", "MB", "Power of the turbines")
     runs, before = {}, None
     for turbines in LARGE_TURBINES:
-        work = Work(True, None, turbines, directions=slice(20, 28))
+        work = Work(True, None, turbines, directions=slice(24))
         runs[turbines] = run = isolated(run_wakejax, work, seconds=0)
         del run["answer"]
         power = before and math.log(run["seconds"] / runs[before]["seconds"], turbines / before)

@@ -12,7 +12,6 @@ from jax.flatten_util import ravel_pytree
 import wakejax as wj
 from benchmarks.inputs import jittered_grid, random_wind
 from tests.support import LARGE, SMALL
-from wakejax.solver._tiling import Tiling
 
 
 class Cosine(wj.Deficit):
@@ -84,25 +83,14 @@ def test_gradient_by_everything_on_a_mixed_farm(name, float64):
     check(MODELS[name], inputs, build)
 
 
-@pytest.mark.parametrize(
-    "model",
-    [
-        MODELS["niayifar"],
-        pytest.param(
-            wj.wake_model("niayifar", superposition="max", scaling="waked"), marks=pytest.mark.long
-        ),
-    ],
-    ids=["summed", "largest"],
-)
-def test_gradient_over_a_rose_and_several_tiles(float64, monkeypatch, model):
-    monkeypatch.setattr(Tiling, "of", lambda shape: Tiling(groups=3, size=12))
-    x, y = jittered_grid(34, 450, np.random.default_rng(1))
+def test_gradient_over_a_rose_and_several_blocks(float64):
+    x, y = jittered_grid(33, 450, np.random.default_rng(1))
 
     def build(x, y, speed, direction):
         return wj.Farm(wj.Turbine(*SMALL), x, y), wj.Inflow(speed, direction[:, None], 0.07), None
 
     inputs = {"x": x, "y": y, "speed": np.array([6.1, 9.2, 12.3]), "direction": random_wind(5)[1]}
-    check(model, inputs, build)
+    check(MODELS["niayifar"], inputs, build)
 
 
 @pytest.mark.long

@@ -24,17 +24,16 @@ from wakejax.base import computed_once
 from wakejax.solver._backend import kept_in_loop
 from wakejax.solver._interaction import SolvedTurbine, State, WakePhysics, Wakes
 from wakejax.solver._ranking import flat_index, pick_rows
-from wakejax.solver._rotors import Discs, Rotors, Tree, row
-from wakejax.solver._sweep import sweep
-from wakejax.solver._tiling import Tile, Tiling, entered
+from wakejax.solver._rotors import Discs, Rotors, Tree, join, row, rows
+from wakejax.solver._sweep import blocks, sweep
 
 
 @jax.custom_vjp
-def sweep_with_adjoint(tiling: Tiling, physics: WakePhysics, rotors: Rotors) -> Wakes:
-    return sweep(tiling, physics, rotors)[0]
+def sweep_with_adjoint(physics: WakePhysics, rotors: Rotors) -> Wakes:
+    return sweep(physics, rotors)[0]
 
 
-_Saved = tuple[Tiling, WakePhysics, Rotors, Wakes, Wakes]
+_Saved = tuple[WakePhysics, Rotors, Wakes, Wakes]
 
 
 class _Links(NamedTuple):
@@ -50,29 +49,24 @@ class _Links(NamedTuple):
 
 
 class _Sums(NamedTuple):
-    """What the backward pass adds up for the targets: for all, or for those of one tile."""
+    """What the backward pass adds up as it goes."""
 
     d_deficit: Array
     d_targets: Discs
     d_physics: WakePhysics
     d_state: State
-    """Through added turbulence: always for all turbines, and ravelled."""
+    """Through added turbulence, and ravelled."""
+    latest: Wakes
+    """The derivatives by the wakes of the turbine just done, not yet entered above."""
 
 
-class _Returned(NamedTuple):
-    """What it adds up for the sources."""
-
-    d_turbines: SolvedTurbine
-    d_wakes: Wakes
+def _forward(physics: WakePhysics, rotors: Rotors) -> tuple[Wakes, _Saved]:
+    wakes, owners = sweep(physics, rotors, owners=True)
+    return wakes, (physics, rotors, wakes, owners)
 
 
-def _forward(tiling: Tiling, physics: WakePhysics, rotors: Rotors) -> tuple[Wakes, _Saved]:
-    wakes, owners = sweep(tiling, physics, rotors, owners=True)
-    return wakes, (tiling, physics, rotors, wakes, owners)
-
-
-def _backward(saved: _Saved, d_wakes: Wakes) -> tuple[None, WakePhysics, Rotors]:
-    tiling, physics, rotors, wakes, owners = saved
+def _backward(saved: _Saved, d_wakes: Wakes) -> tuple[WakePhysics, Rotors]:
+    physics, rotors, wakes, owners = saved
     turbines, through_turbines = eqx.filter_vjp(WakePhysics.in_wakes, physics, rotors, wakes)
     ones = jnp.ones_like(wakes.deficit)
     own = jax.jvp(lambda w: physics.in_wakes(rotors, w).source, (wakes,), (Wakes(ones, ones),))[1]
@@ -93,13 +87,13 @@ def _backward(saved: _Saved, d_wakes: Wakes) -> tuple[None, WakePhysics, Rotors]
     slopes = {name: getattr(own, name) for name in sorted({*of_turbulence, *of_deficit})}
     by_owner = {name: getattr(by_owner, name) for name in of_turbulence}
     links = _Links(turbines, d_wakes, owners, slopes, by_owner)
-    d_physics, d_turbines, d_targets, d_turbulence = _sweep_upwind(tiling, physics, links)
+    d_physics, d_turbines, d_targets, d_turbulence = _sweep_upwind(physics, links)
 
     d_physics_added, d_owner, d_targets_added = through_turbulence(d_turbulence)
     d_turbines = _add(d_turbines, through_picking(d_owner)[0])
     d_physics_own, d_rotors, _ = through_turbines(d_turbines)
     d_discs = _add(d_rotors.discs, d_targets, d_targets_added)
-    return None, _add(d_physics, d_physics_added, d_physics_own), d_rotors._replace(discs=d_discs)
+    return _add(d_physics, d_physics_added, d_physics_own), d_rotors._replace(discs=d_discs)
 
 
 def _read_by(function: Callable[[SolvedTurbine], Array], turbine: SolvedTurbine) -> list[str]:
@@ -114,85 +108,75 @@ sweep_with_adjoint.defvjp(_forward, _backward)
 
 
 def _sweep_upwind(
-    tiling: Tiling, physics: WakePhysics, links: _Links
+    physics: WakePhysics, links: _Links
 ) -> tuple[WakePhysics, SolvedTurbine, Discs, Array]:
     """Derivatives through the deficits, and the whole derivative by each added turbulence."""
     nothing = jnp.zeros_like(links.owners.deficit, float)
     # Positions are summed over speeds once, at the end.
     no_targets = _zeros(links.turbines.disc)._replace(along=nothing, across=nothing)
+    latest = Wakes(nothing[:1], nothing[:1])
     d_state = dict.fromkeys(links.slopes_by_owner, nothing.ravel())
-
-    def return_tile(tile: Tile, totals: tuple) -> tuple:
-        d_targets, d_physics, d_state, returned = totals
-        own = tiling.group((returned.d_wakes.deficit, d_targets), tile.targets)
-        sums, latest = _return_tile(tiling, physics, links, tile, _Sums(*own, d_physics, d_state))
-        latest = _add(tiling.group(returned, tile.sources), latest)
-        d_targets = entered(d_targets, sums.d_targets, tile.targets)
-        return (d_targets, *sums[2:], entered(returned, latest, tile.sources))
-
-    def in_full(leaf: Array) -> Array:
-        return jnp.broadcast_to(leaf, (len(nothing), *leaf.shape[1:]))
-
-    no_turbines = _zeros(links.turbines)
-    no_turbines = no_turbines.in_state(dict.fromkeys(links.own_slopes, nothing))
-    no_turbines = no_turbines._replace(disc=no_targets)
-    nothing_returned = _Returned(jax.tree.map(in_full, no_turbines), Wakes(nothing, nothing))
-    totals = (no_targets, _zeros(physics), d_state, nothing_returned)
-    d_targets, d_physics, _, returned = tiling.through(return_tile, totals, back=True)
+    sums = _Sums(nothing, no_targets, _zeros(physics), d_state, latest)
+    finished: list[tuple[SolvedTurbine, Array]] = []
+    for start, stop in reversed(blocks(len(nothing))):
+        d_deficit, d_targets = rows((nothing, no_targets), start, None)
+        if finished:
+            d_deficit, d_targets = jax.tree.map(
+                _extend, (sums.d_deficit, sums.d_targets), (d_deficit, d_targets)
+            )
+        sums, by_turn = lax.scan(
+            partial(_return_wake, physics, rows(links, start, None), start),
+            sums._replace(d_deficit=d_deficit, d_targets=d_targets),
+            jnp.arange(stop - start),
+            reverse=True,
+        )
+        finished.insert(0, jax.tree.map(lambda leaf: leaf[:, 0], by_turn))
+    d_turbines, d_turbulence = join(finished)
     d_turbines, d_targets = jax.tree.map(
-        _sum_to, (returned.d_turbines, d_targets), (links.turbines, links.turbines.disc)
+        _sum_to, (d_turbines, sums.d_targets), (links.turbines, links.turbines.disc)
     )
-    return d_physics, d_turbines, d_targets, returned.d_wakes.turbulence
+    return sums.d_physics, d_turbines, d_targets, d_turbulence
 
 
-def _return_tile(
-    tiling: Tiling, physics: WakePhysics, links: _Links, tile: Tile, start: _Sums
-) -> tuple[_Sums, _Returned]:
-    sources = tiling.group(links, tile.sources)
-    targets, owners = tiling.group((links.turbines.disc, links.owners.deficit), tile.targets)
+def _return_wake(
+    physics: WakePhysics, block: _Links, start: int, sums: _Sums, turn: Array
+) -> tuple[_Sums, tuple[SolvedTurbine, Array]]:
+    # Writing before reading lets XLA update the sums in place.
+    sums = _enter_latest(block, sums, turn + 1)
+    own = row(block, turn)
+    d_terms = sums.d_deficit
+    if physics.superposition.keeps_largest:
+        d_terms = jnp.where(block.owners.deficit == start + turn, d_terms, 0)
+    d_physics, d_turbine, d_targets = _through_pairs(
+        physics, kept_in_loop(own.turbines), block.turbines.disc, d_terms, list(own.own_slopes)
+    )
 
-    def once(values: Array) -> Array:
-        """A source's last tile is that of its own group."""
-        return jnp.where(tile.is_within_a_group, values, 0)
+    d_inflow = own.d_wakes_directly._asdict()
+    for name, slope in own.own_slopes.items():
+        d_state = getattr(d_turbine.source, name)
+        if name in sums.d_state:
+            d_state += row(sums.d_state[name].reshape(-1, *d_state.shape[1:]), start + turn)
+        d_inflow["turbulence" if name == "ti" else "deficit"] += slope * d_state
+    latest = Wakes(**d_inflow)
+    sums = sums._replace(
+        d_targets=_add(sums.d_targets, d_targets),
+        d_physics=_add(sums.d_physics, d_physics),
+        latest=latest,
+    )
+    return sums, (d_turbine, latest.turbulence)
 
-    def enter(sums: _Sums, d_wakes: Wakes, turn: Array) -> _Sums:
-        own = row(sources, turn)
-        owner = flat_index(own.owners.turbulence, d_wakes.turbulence.shape)
-        d_deficit = row(start.d_deficit, turn) + once(d_wakes.deficit)
-        return sums._replace(
-            d_deficit=entered(sums.d_deficit, d_deficit, turn),
-            d_state={
-                name: _add_at(sums.d_state[name], owner, slope * d_wakes.turbulence)
-                for name, slope in own.slopes_by_owner.items()
-            },
-        )
 
-    def return_wake(carried: tuple, turn: Array) -> tuple[tuple, _Returned]:
-        # Writing what the last turn found before reading lets XLA update the sums in place.
-        sums, own = enter(*carried), row(sources, turn)
-        d_terms = sums.d_deficit
-        if physics.superposition.keeps_largest:
-            d_terms = jnp.where(owners == tile.sources + turn, d_terms, 0)
-        d_physics, d_turbine, d_targets = _through_pairs(
-            physics, kept_in_loop(own.turbines), targets, d_terms, list(own.own_slopes)
-        )
-        d_inflow = jax.tree.map(once, own.d_wakes_directly)._asdict()
-        for name, slope in own.own_slopes.items():
-            d_state = getattr(d_turbine.source, name)
-            if name in sums.d_state:
-                by_turbine = sums.d_state[name].reshape(-1, *d_state.shape[1:])
-                d_state += once(row(by_turbine, tile.sources + turn))
-            d_inflow["turbulence" if name == "ti" else "deficit"] += slope * d_state
-        sums = sums._replace(
-            d_targets=_add(sums.d_targets, d_targets), d_physics=_add(sums.d_physics, d_physics)
-        )
-        returned = _Returned(d_turbine, Wakes(**d_inflow))
-        return (sums, returned.d_wakes, turn), jax.tree.map(lambda leaf: leaf[0], returned)
-
-    turns, nothing = jnp.arange(tiling.size, dtype=jnp.int32), jnp.zeros_like(start.d_deficit[:1])
-    carried = (start, Wakes(nothing, nothing), turns[-1])
-    carried, returned = lax.scan(return_wake, carried, turns, reverse=True)
-    return enter(*carried), returned
+def _enter_latest(block: _Links, sums: _Sums, turn: Array) -> _Sums:
+    d_deficit, d_turbulence = sums.latest
+    own = row(block, turn)
+    owner = flat_index(own.owners.turbulence, d_turbulence.shape)
+    return sums._replace(
+        d_deficit=lax.dynamic_update_index_in_dim(sums.d_deficit, d_deficit, turn, 0),
+        d_state={
+            name: _add_at(sums.d_state[name], owner, slope * d_turbulence)
+            for name, slope in own.slopes_by_owner.items()
+        },
+    )
 
 
 def _through_pairs(
@@ -227,6 +211,10 @@ def _total(values: Array) -> Array:
     """The sum over turbines, as a matrix product."""
     ones = jnp.ones(len(values), values.dtype)
     return jnp.tensordot(ones, values, 1, precision=lax.Precision.HIGHEST)[None]
+
+
+def _extend(values: Array, like: Array) -> Array:
+    return jnp.pad(values, [(len(like) - len(values), 0), (0, 0), (0, 0)])
 
 
 def _sum_to(values: Array, like: Array) -> Array:

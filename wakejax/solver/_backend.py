@@ -93,6 +93,7 @@ def accelerator(memory: int = _NOMINAL_MEMORY) -> Device:
 # JAX keeps the programs that were traced under different values of these apart.
 _assumed = jax.make_user_context(None)
 _may_ask = jax.make_user_context(True)
+_is_reused = jax.make_user_context(True)
 
 
 def device() -> Device:
@@ -148,6 +149,17 @@ def places_in(ascending: Array, values: Array) -> Array:
     """`searchsorted`, whose loop of bisections would launch kernels in each turn."""
     unrolled = functools.partial(jnp.searchsorted, method="scan_unrolled")
     return lax.platform_dependent(ascending, values, cpu=jnp.searchsorted, default=unrolled)
+
+
+@contextlib.contextmanager
+def for_little_work() -> Iterator[None]:
+    """Make programs that compile quickly, where that takes longer than all their runs."""
+    with _is_reused(False):
+        yield
+
+
+def is_worth_tuning() -> bool:
+    return _is_reused.value
 
 
 def may_stall() -> bool:

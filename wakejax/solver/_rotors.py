@@ -115,3 +115,11 @@ def row(tree: Tree, index: Array) -> Tree:
         return lax.dynamic_index_in_dim(leaf, index, allow_negative_indices=False)
 
     return jax.tree.map(pick, tree)
+
+
+def rows(tree: Tree, start: int, stop: int | None) -> Tree:
+    return jax.tree.map(lambda leaf: leaf if leaf.shape[0] == 1 else leaf[start:stop], tree)
+
+
+def join(trees: list[Tree]) -> Tree:
+    return jax.tree.map(lambda *leaves: jnp.concatenate(leaves), *trees)

@@ -20,7 +20,6 @@ from wakejax.solver._parallel import blockage_in_parallel, in_parallel
 from wakejax.solver._ranking import Ranking
 from wakejax.solver._rotors import Rotors
 from wakejax.solver._sweep import gathering_sweep, sweep
-from wakejax.solver._tiling import Tiling
 
 SOLVERS = ("auto", "sweep", "parallel")
 _BLOCKAGE_SWEEPS = 12
@@ -55,16 +54,15 @@ class _Plan:
     def _in_sweeps(
         self, physics: WakePhysics, rotors: Rotors, known: RotorWind | None
     ) -> RotorWind:
-        ranking, tiling = Ranking.upwind_first(rotors.discs.along), Tiling.of(rotors.shape)
+        ranking = Ranking.upwind_first(rotors.discs.along)
         ranked = jax.tree.map(ranking.sort, rotors)
 
         def swept(blocked: Array | None) -> RotorWind:
             given = ranked._replace(blocked=blocked)
             if not physics.is_pairwise:
                 return gathering_sweep(physics, given)
-            arguments = tiling, physics, tiling.filled(given)
-            wakes = sweep_with_adjoint(*arguments) if self.adjoint else sweep(*arguments)[0]
-            return physics.wind(given, jax.tree.map(lambda leaf: leaf[: given.shape[0]], wakes))
+            wakes = sweep_with_adjoint(physics, given) if self.adjoint else sweep(physics, given)[0]
+            return physics.wind(given, wakes)
 
         def one_pass(wind: RotorWind, _: ArrayLike) -> RotorWind:
             return swept(self._blockage(physics, ranked, wind))

@@ -4,6 +4,7 @@ When a turbine's turn comes, every wake that reaches it is known. Its own wake t
 the turbines behind it at once, in every case of the batch.
 """
 
+import itertools
 from functools import partial
 
 import jax
@@ -12,62 +13,53 @@ from jax import lax
 from jaxtyping import Array
 
 from wakejax.base import at_least, computed_once, running_maximum
-from wakejax.solver._backend import kept_in_loop
+from wakejax.solver._backend import is_worth_tuning, kept_in_loop
 from wakejax.solver._gathering import wakes_at
-from wakejax.solver._interaction import RotorWind, SolvedTurbine, State, WakePhysics, Wakes
-from wakejax.solver._rotors import Discs, Rotors, row
-from wakejax.solver._tiling import Tile, Tiling, entered
+from wakejax.solver._interaction import RotorWind, State, WakePhysics, Wakes
+from wakejax.solver._rotors import Rotors, join, row, rows
 
-# The wakes so far, and who cast the largest.
-_Received = tuple[Wakes, Wakes]
+# Finished turbines are dropped between blocks. Each block is compiled, so there are few.
+_MAX_BLOCKS = 4
+_MIN_BLOCK_LENGTH = 16
 
 
-def sweep(tiling: Tiling, physics: WakePhysics, rotors: Rotors, owners: bool = False) -> _Received:
-    """The wakes at `rotors`, which are sorted upwind first and fill the `tiling`.
+def sweep(physics: WakePhysics, rotors: Rotors, *, owners: bool = False) -> tuple[Wakes, Wakes]:
+    """The wakes at `rotors`, which are sorted upwind first.
 
     With `owners`, the second result says who cast the largest wake at each. Otherwise it is zero.
     """
-
-    def cast_tile(tile: Tile, received: _Received) -> _Received:
-        sources, settled = tiling.group((rotors, received[0]), tile.sources)
-        targets, pending = tiling.group((rotors.discs, received), tile.targets)
-
-        def cast(turn: Array, pending: _Received) -> _Received:
-            choose = partial(lax.select, tile.is_within_a_group)
-            wakes = jax.tree.map(choose, *row((pending[0], settled), turn))
-            turbine = kept_in_loop(physics.in_wakes(row(sources, turn), wakes))
-            name = tile.sources + turn if owners else None
-            return _cast_wake(physics, turbine, name, targets, pending)
-
-        return entered(received, lax.fori_loop(0, tiling.size, cast, pending), tile.targets)
-
-    nothing, nobody = jnp.zeros(rotors.shape), jnp.zeros(rotors.shape, jnp.int32)
-    return tiling.through(cast_tile, (Wakes(nothing, nothing), Wakes(nobody, nobody)))
+    shape = rotors.shape
+    nothing, nobody = jnp.zeros(shape), jnp.zeros(shape, jnp.int32)
+    pending = (Wakes(nothing, nothing), Wakes(nobody, nobody))
+    finished = []
+    for start, stop in blocks(shape[0]):
+        step = partial(_cast_wake, physics, rows(rotors, start, None), start if owners else None)
+        pending = lax.fori_loop(0, stop - start, step, pending)
+        finished.append(rows(pending, 0, stop - start))
+        pending = rows(pending, stop - start, None)
+    return join(finished)
 
 
 def _cast_wake(
-    physics: WakePhysics,
-    turbine: SolvedTurbine,
-    name: Array | None,
-    targets: Discs,
-    received: _Received,
-) -> _Received:
+    physics: WakePhysics, rotors: Rotors, start: int | None, turn: Array, state: tuple[Wakes, Wakes]
+) -> tuple[Wakes, Wakes]:
     def keep_largest(best: Array, owner: Array, offer: Array) -> tuple[Array, Array]:
-        if name is None:
+        if start is None:
             return running_maximum(best, offer), owner
         # Two copies of `offer` may round apart, so it is never compared with one of itself.
         lead = computed_once(at_least(offer - best, 0.0))
-        # `where` would broadcast the name, and an outer loop's gradient would store every copy.
-        return best + lead, jnp.maximum(owner, (lead > 0) * name.astype(owner.dtype))
+        # `where` would broadcast the turn, and an outer loop's gradient would store every copy.
+        return best + lead, jnp.maximum(owner, (lead > 0) * (start + turn).astype(owner.dtype))
 
-    (deficit, turbulence), (deficit_owner, turbulence_owner) = received
-    term = physics.deficit_term(turbine, targets)
+    (deficit, turbulence), (deficit_owner, turbulence_owner) = state
+    turbine = kept_in_loop(physics.in_wakes(row(rotors, turn), row(state[0], turn)))
+    term = physics.deficit_term(turbine, rotors.discs)
     if physics.superposition.keeps_largest:
         deficit, deficit_owner = keep_largest(deficit, deficit_owner, term)
     else:
         deficit = deficit + term
     if physics.turbulence is not None:
-        added = physics.added_turbulence(turbine, targets)
+        added = physics.added_turbulence(turbine, rotors.discs)
         turbulence, turbulence_owner = keep_largest(turbulence, turbulence_owner, added)
     return Wakes(deficit, turbulence), Wakes(deficit_owner, turbulence_owner)
 
@@ -92,3 +84,8 @@ def gathering_sweep(physics: WakePhysics, rotors: Rotors) -> RotorWind:
 
     state = rotors.in_full(free.state)
     return lax.scan(settle, state, jnp.arange(rotors.shape[0]))[1]
+
+
+def blocks(turbines: int) -> list[tuple[int, int]]:
+    count = max(1, min(_MAX_BLOCKS if is_worth_tuning() else 1, turbines // _MIN_BLOCK_LENGTH))
+    return list(itertools.pairwise(turbines * block // count for block in range(count + 1)))

@@ -22,7 +22,6 @@ from wakejax.solver import device_mesh, largest_of_hosts
 _DEFAULT_MOST_CPU_DEVICES = 8
 _JOIN_SECONDS = 120
 _SILENCE_SECONDS = 20
-_LEVEL = "--xla_backend_optimization_level"
 _ACCELERATOR_PACKAGES = ("jax_plugins", "libtpu")
 
 
@@ -64,17 +63,26 @@ def _configure(hardware: Hardware) -> None:
             cache.mkdir(parents=True, exist_ok=True)
             jax.config.update("jax_compilation_cache_dir", str(cache))
     jax.config.update("jax_persistent_cache_min_compile_time_secs", 0)
-    flags = os.environ.get("XLA_FLAGS", "")
     # A CPU's programs then compile in two thirds of the time, and run as fast.
-    if _LEVEL not in flags and not any(map(importlib.util.find_spec, _ACCELERATOR_PACKAGES)):
-        os.environ["XLA_FLAGS"] = f"{flags} {_LEVEL}=2".strip()
+    _set_cpu_flag("--xla_backend_optimization_level", "2")
 
+    flags = os.environ.get("XLA_FLAGS", "")
     chosen_elsewhere = "JAX_NUM_CPU_DEVICES" in os.environ or "device_count" in flags
     if not hardware.alone and (hardware.cpu_devices or not chosen_elsewhere):
         devices = hardware.cpu_devices or min(_usable_cores(), _DEFAULT_MOST_CPU_DEVICES)
+        if devices >= _usable_cores():
+            # Each core has work of its own, so sharing out single kernels only costs time.
+            _set_cpu_flag("--xla_disable_hlo_passes", "cpu-parallel-task-assigner")
         # A program that has already used JAX keeps the devices that it has.
         with contextlib.suppress(RuntimeError):
             jax.config.update("jax_num_cpu_devices", devices)
+
+
+def _set_cpu_flag(name: str, value: str) -> None:
+    """Unless the user has set it, or an accelerator's compiler may read it too."""
+    flags = os.environ.get("XLA_FLAGS", "")
+    if name not in flags and not any(map(importlib.util.find_spec, _ACCELERATOR_PACKAGES)):
+        os.environ["XLA_FLAGS"] = f"{flags} {name}={value}".strip()
 
 
 @contextlib.contextmanager

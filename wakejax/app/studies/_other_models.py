@@ -1,5 +1,6 @@
 """A layout's gain in energy under other wake models than its own, on a coarse rose."""
 
+import contextlib
 import dataclasses
 from collections.abc import Callable
 
@@ -11,7 +12,7 @@ from wakejax.app.studies._production import net_production
 from wakejax.base import as_floats
 from wakejax.flow import PRESETS, FlowModel, NoWakes, farm_power
 from wakejax.plant import Farm
-from wakejax.solver import to_numpy
+from wakejax.solver import for_little_work, to_numpy
 from wakejax.wind import Climate, Inflow
 
 # The first two mostly give the least gain and the most. The others compile quickest first.
@@ -38,10 +39,12 @@ def quick_gain(before: Case, after: Case) -> Callable[[FlowModel], float]:
     """The energy without wakes is exact, and a thinned rose gives what a model's wakes take."""
     rose = _thinned(before.farm, before.climate)
     hours = np.asarray(rose.hours, np.float64)
+    is_little = hours.size * before.farm.with_neighbours().size ** 2 < _WORK / 2
 
     def on_rose(model: FlowModel) -> np.ndarray:
         model = dataclasses.replace(before, model=model).net_model
-        powers = [farm_power(model, case.farm, rose.inflow) for case in (before, after)]
+        with for_little_work() if is_little else contextlib.nullcontext():
+            powers = [farm_power(model, case.farm, rose.inflow) for case in (before, after)]
         return np.array([np.sum(to_numpy(power) * hours) for power in powers])
 
     free = (dataclasses.replace(case, model=NoWakes()) for case in (before, after))
