@@ -1,4 +1,4 @@
-"""Belgium in 2030 after Nguyen's thesis, as a case. docs/adequacy.md has the assumptions."""
+"""Belgium in 2030 after Nguyen's thesis, as a case. docs/operation.md has the assumptions."""
 
 import json
 

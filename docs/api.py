@@ -1,0 +1,20 @@
+"""An MkDocs hook that fills api.md from the list of public names, so that the two cannot part."""
+
+import re
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+PUBLIC = Path(__file__).parents[1] / "tests/release/public.txt"
+
+
+def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
+    if page.file.src_uri != "api.md":
+        return markdown
+    names = defaultdict(list)
+    for module, name in re.findall(r"(?m)^([a-z][a-z.]*)\.(\w+)(?:\(|$)", PUBLIC.read_text()):
+        names[module].append(f"{module}.{name}")
+    for module in sorted(names, key=lambda module: (not module.startswith("wakejax"), module)):
+        markdown += f"\n## {module}\n"
+        markdown += "".join(f"\n::: {name}\n" for name in names[module] if name not in names)
+    return markdown

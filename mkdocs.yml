@@ -1,0 +1,59 @@
+site_name: wakejax
+site_description: A differentiable wind-farm simulator in JAX
+site_dir: build/site
+use_directory_urls: false  # so that the site also opens from a folder
+
+theme:
+  name: mkdocs
+  navigation_depth: 3
+
+nav:
+  - Start:
+      - Overview and limits: index.md
+      - Tutorial: tutorial.md
+  - How to:
+      - yield.md
+      - calibration.md
+      - optimisers.md
+      - investors.md
+      - operation.md
+      - python.md
+      - surrogate.md
+      - devices.md
+  - Reference:
+      - case-file.md
+      - files.md
+      - commands.md
+      - models.md
+      - api.md
+      - architecture.md
+  - Evidence:
+      - validation.md
+      - performance.md
+
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+hooks: [docs/api.py]
+exclude_docs: |
+  *.py
+  __pycache__/
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            heading_level: 3
+            filters: ["!^_"]
+            show_root_heading: true
+            show_if_no_docstring: true
+            show_source: false
+            show_bases: false
+            merge_init_into_class: true
+            show_root_full_path: false
