@@ -250,7 +250,8 @@ def _measure(cover: _Blocking, diameter: Array) -> tuple[Array, ...]:
 
 
 def _mean(bundles: tuple[Array, ...]) -> Array:
-    return sum(bundle.sum(axis=0) for bundle in bundles) / sum(map(len, bundles))
+    first, *rest = (bundle.sum(axis=0) for bundle in bundles)
+    return sum(rest, first) / sum(map(len, bundles))
 
 
 def _disc_points(count: int) -> np.ndarray:

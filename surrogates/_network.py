@@ -64,7 +64,7 @@ class Network(nnx.Module):
         values = inputs.reshape(len(inputs), -1)
         for index, layer in enumerate(self.layers):
             values = ACTIVATIONS[self.activation](values) if index else values
-            values = matmul(layer.kernel[...].T, values) + layer.bias[...][:, None]
+            values = matmul(layer.kernel[...].T, values) + layer.bias[...][:, None]  # type: ignore[index]
         return values.reshape(-1, *inputs.shape[1:])
 
 

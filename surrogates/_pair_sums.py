@@ -2,19 +2,18 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import jax
 import jax.numpy as jnp
 from jax import lax
-from jaxtyping import Array
+from jaxtyping import Array, PyTree
 
-from wakejax.solver import Tree, device, row
+from wakejax.solver import device, row
 
-Effect = Callable[[Any, Any], Tree]
+Effect = Callable[[PyTree, PyTree], PyTree]
 
 
-def summed_over_sources(effect: Effect, sources: Any, targets: Any) -> Tree:
+def summed_over_sources(effect: Effect, sources: PyTree, targets: PyTree) -> PyTree:
     """The sum of `effect(source, target)`, for arrays of `(turbine, speed, direction)`.
 
     A gradient stores nothing of a pair.
@@ -29,7 +28,7 @@ def floats_of_pairs(turbines: int, wakes: int) -> int:
     return 0 if device().is_cpu else 8 * wakes * turbines
 
 
-def _all_at_once(effect: Effect, sources: Any, targets: Any) -> Tree:
+def _all_at_once(effect: Effect, sources: PyTree, targets: PyTree) -> PyTree:
     terms = effect(
         jax.tree.map(lambda v: v[:, None], sources), jax.tree.map(lambda v: v[None], targets)
     )
@@ -37,8 +36,8 @@ def _all_at_once(effect: Effect, sources: Any, targets: Any) -> Tree:
 
 
 @partial(jax.custom_jvp, nondiff_argnums=(0,))
-def _one_by_one(effect: Effect, sources: Any, targets: Any) -> Tree:
-    def add(turn: Array, total: Tree) -> Tree:
+def _one_by_one(effect: Effect, sources: PyTree, targets: PyTree) -> PyTree:
+    def add(turn: Array, total: PyTree) -> PyTree:
         return jax.tree.map(jnp.add, total, effect(row(sources, turn), targets))
 
     nothing = jax.tree.map(jnp.zeros_like, jax.eval_shape(effect, sources, targets))
@@ -46,7 +45,7 @@ def _one_by_one(effect: Effect, sources: Any, targets: Any) -> Tree:
 
 
 @_one_by_one.defjvp
-def _by_target(effect: Effect, given: tuple, slopes: tuple) -> tuple[Tree, Tree]:
+def _by_target(effect: Effect, given: tuple, slopes: tuple) -> tuple[PyTree, PyTree]:
     """In reverse mode, the many derivatives by a source then need no sum along an axis."""
     sums = _one_by_one(effect, *given)
     shape = jnp.broadcast_shapes(*(leaf.shape for leaf in jax.tree.leaves(sums)))
@@ -54,7 +53,7 @@ def _by_target(effect: Effect, given: tuple, slopes: tuple) -> tuple[Tree, Tree]
     sources, d_sources = given[0], in_full(slopes[0])
 
     @partial(jax.checkpoint, prevent_cse=False)
-    def of_target(own: tuple) -> Tree:
+    def of_target(own: tuple) -> PyTree:
         target, d_target = in_full(own)
         terms = jax.jvp(effect, (in_full(sources), target), (d_sources, d_target))[1]
         return jax.tree.map(lambda v: v.sum(axis=0), terms)

@@ -158,7 +158,8 @@ class PairSurrogate(Surrogate):
             outputs = self._outputs(turn, inputs)
             gates, outputs = outputs[: len(sums)], outputs[len(sums) :]
             gates = [gate / 4 + (index < count) for index, gate in enumerate(gates)]
-            share = at_least(1 - sum(g * each for g, each in zip(gates, sums, strict=True)), 0.0)
+            first, *rest = map(jnp.multiply, gates, sums)
+            share = at_least(1 - sum(rest, first), 0.0)
         return share
 
     def _outputs(self, turn: int, inputs: list[Array]) -> list[Array]:

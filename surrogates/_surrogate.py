@@ -10,7 +10,7 @@ import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array
+from jaxtyping import Array, ArrayLike
 
 from surrogates._network import Parameters, Recipe
 from surrogates._range import Range, warn_outside
@@ -81,7 +81,9 @@ def examples_of(features: Any, record: Record) -> Examples:
 
 
 @eqx.filter_jit
-def _examples(features: Any, farm: Farm, inflow: Inflow, running: Array, speed: Array) -> Examples:
+def _examples(
+    features: Any, farm: Farm, inflow: Inflow, running: ArrayLike, speed: Array
+) -> Examples:
     free = inflow.flat().speed_at(farm.x, farm.y, farm.hub_height, farm.origin)
     # An error of speed costs most where the power curve is steep.
     power = partial(power_of_speeds, farm)

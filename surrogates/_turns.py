@@ -88,7 +88,7 @@ def _in_tiles(
     shape, run_length = counts.shape, math.ceil(len(lists) / _RUNS)
     turns = jnp.arange(_RUNS * run_length).reshape(_RUNS, run_length, 1)
 
-    def at(tree: Tree, places: Array) -> Tree:
+    def at(tree: Any, places: Array) -> Any:
         return jax.tree.map(lambda v: take(jnp.broadcast_to(v, shape).ravel(), places), tree)
 
     def of_tile(places: Array) -> Tree:
