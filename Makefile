@@ -11,10 +11,13 @@ CORE_TESTS := tests/test_plant.py tests/optimization/test_time_limit.py \
 	tests/app/test_operation.py::test_the_example_has_calms_and_negative_prices_and_its_files_agree \
 	tests/release/test_promises.py
 
-.PHONY: demo test test-long test-lowest test-launches lint benchmark
+.PHONY: demo docs test test-long test-lowest test-launches lint benchmark
 
 demo: $(VENV)/.core
 	$(BIN)/wakejax optimize north-sea --out demo --overwrite
+
+docs: $(VENV)/.test
+	$(BIN)/mkdocs build --strict
 
 test: $(VENV)/.test
 	$(BIN)/pytest -n 2 --dist loadfile -m "not long"

@@ -191,32 +191,8 @@ def _optimize(case, name):
     return ["optimize", case, "--out", OUT / name, "--overwrite", "--json"]
 
 
-def _plot_example(summary):
-    """The README's picture."""
-    import matplotlib as mpl
-    import xarray as xr
-    from matplotlib.figure import Figure
-
-    from wakejax import plot
-    from wakejax.plot._style import STYLE
-
-    result = xr.load_dataset(OUT / "example/result.nc")
-    with mpl.rc_context(STYLE):
-        figure = Figure(figsize=(9, 3.2))
-        panels = figure.subplots(1, 2, sharey=True)
-        for axes, which, name in zip(
-            panels, ("initial", "final"), ("Given", "Optimised"), strict=True
-        ):
-            plot.layout(result, axes, which=which, colorbar=False).label_outer()
-            earned = summary[which]["revenue"]["joint"]["net"] / 1e6
-            axes.set_title(f"{name}: {earned:.1f} million a year")
-        figure.colorbar(panels[0].collections[0], ax=panels, label="Wake loss, %", shrink=0.8)
-        figure.savefig(OUT / "north-sea.png", dpi=130, bbox_inches="tight")
-
-
 def commands():
     results = _timed_commands({"--help": ["--help"], "example": _optimize("north-sea", "example")})
-    _plot_example(results["example"]["summary"])
     if not REFERENCE.is_dir():
         print(f"Northwind is skipped: its data are not in {REFERENCE}.")
         return results
