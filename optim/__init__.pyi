@@ -4,6 +4,7 @@ from ._optimize import optimize as optimize
 from .core import Constraints as Constraints
 from .core import EllipticalSpacing as EllipticalSpacing
 from .core import Objective as Objective
+from .core import Optimizer as Optimizer
 from .methods import SGD as SGD
 from .methods import SLSQP as SLSQP
 from .methods import Aligned as Aligned

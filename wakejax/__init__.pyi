@@ -13,12 +13,14 @@ from .economics import cvar as cvar
 from .economics import trade as trade
 from .energy import WithLosses as WithLosses
 from .flow import Ensemble as Ensemble
+from .flow import Flow as Flow
 from .flow import FlowModel as FlowModel
 from .flow import WakeModel as WakeModel
 from .flow import aep_gwh as aep_gwh
 from .flow import simulate as simulate
 from .flow import speed_at as speed_at
 from .flow import wake_model as wake_model
+from .io import from_pywake as from_pywake
 from .physics import AreaOverlap as AreaOverlap
 from .physics import BastankhahDeflection as BastankhahDeflection
 from .physics import CrespoHernandez as CrespoHernandez
@@ -31,10 +33,12 @@ from .physics import LargestDeficit as LargestDeficit
 from .physics import LinearSum as LinearSum
 from .physics import MirroredGround as MirroredGround
 from .physics import Offset as Offset
+from .physics import RotorAverage as RotorAverage
 from .physics import RotorGrid as RotorGrid
 from .physics import SelfSimilarBlockage as SelfSimilarBlockage
 from .physics import Source as Source
 from .physics import SquaredSum as SquaredSum
+from .physics import Superposition as Superposition
 from .physics import Turbulence as Turbulence
 from .physics import WeightedSum as WeightedSum
 from .physics.deficits import Deficit as Deficit
@@ -54,6 +58,7 @@ from .plant import GenericTurbine as GenericTurbine
 from .plant import Polygons as Polygons
 from .plant import Site as Site
 from .plant import Turbine as Turbine
+from .solver import Batch as Batch
 from .solver import device_mesh as device_mesh
 from .wind import Climate as Climate
 from .wind import Inflow as Inflow

@@ -15,7 +15,7 @@ import wakejax as wj
 from benchmarks.buildable import audit_result
 from tests.support import assert_refused, command, command_json, load, synthetic_table
 from wakejax.app import evaluate, load_case, optimize
-from wakejax.app.commands._checkpoint import read_checkpoint, write_checkpoint
+from wakejax.app.runs._checkpoint import read_checkpoint, write_checkpoint
 from wakejax.app.studies import GOALS, job_for
 from wakejax.app.studies._designs import parse_counts
 
@@ -179,7 +179,7 @@ def test_a_sweep_compiles_once_scores_as_evaluate_does_and_resumes(case_file, tm
     assert summary["best_design"] == max(summary["designs"], key=lambda design: design["value"])
     assert summary["best_design"]["value"] == pytest.approx(summary["final"]["npv"], abs=500)
     assert summary["final"]["feasible"]
-    np.testing.assert_array_equal(best.layout[best.fixed], case.layout[case.fixed])
+    np.testing.assert_array_equal(best.layout[best.is_fixed], case.layout[case.is_fixed])
 
     unnamed = {"options": {}, "checksums": {}}
     write_checkpoint(checkpoint, unnamed, next(s for s in stages if s.done[-1] > 0.45))

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support import assert_refused, command, command_json, load
-from wakejax.app.commands._identity import differences, identify
+from wakejax.app.runs._identity import differences, identify
 from wakejax.app.schema import CaseFile
 
 PAIR = "wake={ensemble: [bastankhah, {preset: bastankhah, k: 0.06}], weights: [3, 1]}"

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from tests.support import load
-from wakejax.app.commands._identity import differences, identify
 from wakejax.app.examples._cases import write_example
+from wakejax.app.runs._identity import differences, identify
 
 
 def changes(case_file, *settings, edit=lambda folder: None):

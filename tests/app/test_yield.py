@@ -12,7 +12,7 @@ import wakejax as wj
 from benchmarks.net_yield import drawn_exceedance
 from tests.support import assert_refused, command, command_json, load, write_case
 from wakejax.app import evaluate
-from wakejax.app.commands._identity import differences, identify
+from wakejax.app.runs._identity import differences, identify
 from wakejax.app.studies._goals import GOALS, evaluate_for
 
 RULES = "[{turbines: [A, D], sector: [240, 260]}, {hours: [22, 6], limit_mw: 1.5}]"

@@ -11,8 +11,8 @@ import xarray as xr
 import wakejax as wj
 from tests.support import command_json, load, synthetic_table
 from wakejax.app import evaluate
-from wakejax.app.commands._identity import differences, identify
 from wakejax.app.reports._output import write_system
+from wakejax.app.runs._identity import differences, identify
 
 WIND = synthetic_table()[["time", "wind_speed", "wind_direction"]]
 SPEED, HUB = WIND.wind_speed.to_numpy(), 80

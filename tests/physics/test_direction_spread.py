@@ -12,7 +12,7 @@ import optim
 import wakejax as wj
 from tests.support import SMALL, command_json, load
 from wakejax.app import evaluate
-from wakejax.app.commands._identity import differences, identify
+from wakejax.app.runs._identity import differences, identify
 from wakejax.flow import farm_power
 
 MODEL = wj.wake_model("bastankhah")

@@ -51,6 +51,10 @@ class Curtailment:
         check_range("limit_mw", self.limit_mw, 0, MOST_POWER_MW, "Give each turbine's, in MW.")
 
     @property
+    def sector_width(self) -> float:
+        return _span(self.sector, 360)
+
+    @property
     def by_clock(self) -> Bool[np.ndarray, " clock"]:
         is_within = (HOUR_OF - self.hours[0]) % 24 < _span(self.hours, 24)
         return is_within & np.isin(MONTH_OF, self.months)
@@ -82,7 +86,7 @@ class Rules(eqx.Module):
     def __init__(self, rules: Sequence[Curtailment]) -> None:
         for rule in rules:
             check_kind("A rule", rule, Curtailment, "wj.Curtailment(sector=(350, 20)) gives one.")
-        widths = np.array([_span(rule.sector, 360) for rule in rules], float)
+        widths = np.array([rule.sector_width for rule in rules], float)
         self.sector_start = as_floats(np.array([rule.sector[0] for rule in rules]) - _EDGE)
         self.sector_width = as_floats(np.where(widths < 360, widths, np.inf))
         self.speed = as_floats(np.array([rule.speed for rule in rules]) - _EDGE)

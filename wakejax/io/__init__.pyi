@@ -19,6 +19,7 @@ from ._netcdf import MAX_NETCDF_VALUES as MAX_NETCDF_VALUES
 from ._netcdf import check_values as check_values
 from ._netcdf import is_netcdf as is_netcdf
 from ._netcdf import open_netcdf as open_netcdf
+from ._objects import Spill as Spill
 from ._places import Positions as Positions
 from ._places import Shapes as Shapes
 from ._places import read_layout as read_layout
@@ -31,6 +32,7 @@ from ._project import CaseKeys as CaseKeys
 from ._project import Project as Project
 from ._project import listed_rose as listed_rose
 from ._projects import open_project as open_project
+from ._pywake import from_pywake as from_pywake
 from ._results import RESULT_FORMAT as RESULT_FORMAT
 from ._results import inert as inert
 from ._results import write_geojson as write_geojson

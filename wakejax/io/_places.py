@@ -28,6 +28,11 @@ class Positions(NamedTuple):
     diameter: np.ndarray | None = None
 
     @property
+    def is_fixed(self) -> np.ndarray:
+        """For each turbine, whether it must stay. `fixed` is the column, if there was one."""
+        return np.zeros(len(self.points), bool) if self.fixed is None else self.fixed
+
+    @property
     def labels(self) -> list[str]:
         """The turbines' names, or their numbers from 1 if they have none."""
         return self.names or [str(number + 1) for number in range(len(self.points))]

@@ -17,6 +17,7 @@ from ._datasheet import CubicPower as CubicPower
 from ._datasheet import Datasheet as Datasheet
 from ._datasheet import Written as Written
 from ._datasheet import ct_from_cp as ct_from_cp
+from ._display import as_card as as_card
 from ._farm import Farm as Farm
 from ._farm import check_distinct as check_distinct
 from ._farm import check_size as check_size

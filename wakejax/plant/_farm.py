@@ -12,11 +12,13 @@ import shapely
 from jaxtyping import Array, Bool, Float, Int
 
 from wakejax.base import InputError, Numbers, as_floats, check_kind, check_range, known_values, warn
+from wakejax.plant._display import as_card
 from wakejax.plant._positions import check_spread, far_off, warn_of_north_first
 from wakejax.plant._turbine import Turbine
 from wakejax.plant._types import figure_at, together
 
 MAX_TURBINES = 5000
+_MOST_ROWS = 10
 _COINCIDENT = 1e-3  # m
 _ORIGIN_GRID = 10_000.0  # m
 _NEAR_ZERO = 30_000.0  # m; float32 resolves 2 mm out to here
@@ -112,6 +114,23 @@ class Farm(eqx.Module):
     def is_built(self) -> Bool[Array, " turbine"]:
         """Spares have no power and no thrust, and let one program serve farms of any size."""
         return self.rated_power_mw > 0
+
+    def _repr_html_(self) -> str | None:
+        if self.x.ndim != 1:  # a stack of farms, from `jax.vmap`
+            return None
+        columns = (self.rated_power_mw, self.diameter, self.hub_height)
+        figures = np.column_stack([np.broadcast_to(each, self.size) for each in columns])
+        kinds, counts = np.unique(figures, axis=0, return_counts=True)
+        rows = [
+            [f"{n:,}", *(f"{v:.4g}" for v in kind)] for n, kind in zip(counts, kinds, strict=True)
+        ]
+        hidden = len(rows) - _MOST_ROWS
+        notes = [f"{hidden:,} more kinds of turbine are not listed."] if hidden > 0 else []
+        if self.neighbours is not None:
+            notes.append(f"{self.neighbours.size:,} neighbouring turbines are not drawn.")
+        title = f"Farm of {self.size:,} turbines, {float(self.capacity_mw):,g} MW"
+        table = [["Turbines", "MW", "Rotor, m", "Hub, m"], *rows[:_MOST_ROWS]]
+        return as_card(title, {"": table}, np.asarray(self.layout, float), notes=notes)
 
     def with_spares_hidden(self) -> "Farm":
         """With each spare on the first turbine's spot, where it adds nothing to a distance."""

@@ -5,6 +5,7 @@ from ._clock import HOUR_OF as HOUR_OF
 from ._clock import MONTH_OF as MONTH_OF
 from ._clock import SHARE_OF_YEAR as SHARE_OF_YEAR
 from ._inflow import Inflow as Inflow
+from ._local import local_speed_up as local_speed_up
 from ._local import with_local_speed_up as with_local_speed_up
 from ._ring import ring_of as ring_of
 from ._sectors import directions_every as directions_every

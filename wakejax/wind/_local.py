@@ -13,11 +13,15 @@ _NEAREST = 12
 
 
 def with_local_speed_up(inflow: Inflow, spots: np.ndarray, factors: np.ndarray) -> Inflow:
-    """Times `factors` at `spots`, a blend by inverse distance between them, and one far off.
+    return inflow.replaced(speed_up=local_speed_up(spots, factors, inflow.speed_up))
+
+
+def local_speed_up(spots: np.ndarray, factors: np.ndarray, base: Field | None = None) -> Field:
+    """`base` times `factors` at `spots`, a blend by inverse distance between them, and one far off.
 
     Factors in `(sector, spot)` are those of even sectors of direction, from north.
     """
-    tree, base = scipy.spatial.KDTree(spots), inflow.speed_up
+    tree = scipy.spatial.KDTree(spots)
     apart = tree.query(spots, k=2)[0][:, 1] if len(spots) > 1 else np.array([_LONE_DISTANCE])
     reach = _REACH * np.median(apart)
     corners = np.vstack([spots - 1.2 * reach, spots + 1.2 * reach])
@@ -45,4 +49,4 @@ def with_local_speed_up(inflow: Inflow, spots: np.ndarray, factors: np.ndarray) 
             for direction in ([0.0] if ring is None else ring)
         ]
         field = Field(x, y, tables[0] if ring is None else np.array(tables), direction=ring)
-    return inflow.replaced(speed_up=field)
+    return field

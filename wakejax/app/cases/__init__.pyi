@@ -2,10 +2,12 @@ from ._air import turbulence_of as turbulence_of
 from ._case import Case as Case
 from ._case import build_case as build_case
 from ._case import load_case as load_case
+from ._file import Settings as Settings
 from ._file import errors_at as errors_at
 from ._file import read_system_file as read_system_file
 from ._file import section_from_flag as section_from_flag
 from ._measured import Measured as Measured
+from ._notes import noting_warnings as noting_warnings
 from ._plant import build_farm as build_farm
 from ._plant import in_plane as in_plane
 from ._plant import positions_of as positions_of
@@ -14,10 +16,12 @@ from ._resizing import resized as resized
 from ._resizing import with_more as with_more
 from ._resizing import with_spares as with_spares
 from ._schedule import DayAhead as DayAhead
-from ._source import case_path as case_path
+from ._source import CaseSource as CaseSource
+from ._source import opened as opened
 from ._steering import QUICK_STEERING as QUICK_STEERING
 from ._steering import steered as steered
 from ._system import SystemCase as SystemCase
 from ._system import build_system as build_system
 from ._system import load_system as load_system
+from ._wind import local_field as local_field
 from ._writing import write_case as write_case

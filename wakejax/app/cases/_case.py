@@ -29,7 +29,7 @@ from wakejax.app.cases._resource import FarmBasics, read_resource
 from wakejax.app.cases._rules import least_spacing, load_ellipse, load_turbulence
 from wakejax.app.cases._schedule import DayAhead
 from wakejax.app.cases._site import load_shapes, load_site
-from wakejax.app.cases._source import case_path, without_folder
+from wakejax.app.cases._source import CaseSource, opened
 from wakejax.app.cases._steering import QUICK_STEERING, steered
 from wakejax.app.cases._turbines import Types, load_types
 from wakejax.app.cases._wind import Conditions, load_conditions, load_held_out
@@ -40,13 +40,19 @@ from wakejax.economics import Contract, Costs, Market
 from wakejax.energy import WithLosses
 from wakejax.flow import FlowModel, check_work
 from wakejax.io import Frame, Positions, Shapes, in_degrees
-from wakejax.plant import Boundary, Cables, Farm, local_origin
+from wakejax.plant import Boundary, Cables, Farm, as_card, local_origin
 from wakejax.wind import Climate
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False)
 class Case:
-    """`positions` are in the plane of `frame`. All else is measured from `origin` in that."""
+    """A farm with its site, wind and money, as `load_case` gives it.
+
+    Its `farm`, `model`, `climate`, `market`, `costs`, `cables`, `contract`, `constraints` and
+    `layout` are ready for the library. `net_model` is the model with the case's `losses`.
+
+    `positions` are in the plane of `frame`. All else is measured from `origin` in that.
+    """
 
     name: str
     source: str
@@ -78,11 +84,35 @@ class Case:
     turbulence: TurbulenceLimit | None = None
     candidates: dict[str, "Case"] = dataclasses.field(default_factory=dict)
     """The case with each of `optimize.turbines` in place of its own."""
+    tables: dict[str, bytes] = dataclasses.field(default_factory=dict)
+    """The inputs that were given in memory, by the names that `spec` has for them."""
+    warnings: tuple[str, ...] = ()
+    """The warnings that loading it drew."""
+
+    def __repr__(self) -> str:
+        return f"<Case {self.name!r}: {'; '.join(self._facts().values())}>"
+
+    def _repr_html_(self) -> str:
+        outline = None if self.site is None else self.site.outline()
+        rows = [[], *map(list, self._facts().items())]
+        notes = [f"Warning: {text}" for text in self.warnings]
+        return as_card(self.name, {"": rows}, self.layout, outline, notes)
+
+    def _facts(self) -> dict[str, str]:
+        kind = "bins" if self.times is None else "time steps"
+        sections = [
+            name for name in type(self.spec).model_fields if name in self.spec.model_fields_set
+        ]
+        return {
+            "Farm": f"{self.farm.size:,} turbines, {float(self.farm.capacity_mw):,g} MW",
+            "Wind": f"{self.climate.hours.size:,} {kind}",
+            "Wake model": self.spec.wake.describe() + (", steered" if self.is_steered else ""),
+            "Keys": ", ".join(sections),
+        }
 
     @property
-    def fixed(self) -> np.ndarray:
-        marked = self.positions.fixed
-        return np.zeros(len(self.positions.points), bool) if marked is None else marked
+    def is_fixed(self) -> np.ndarray:
+        return self.positions.is_fixed
 
     @property
     def layout(self) -> np.ndarray:
@@ -97,7 +127,7 @@ class Case:
     def under_its_rules(self) -> "Case":
         """With `ellipse` and `turbulence` among its constraints, excusing what is fixed."""
         layout = np.asarray(self.farm.layout, np.float64)
-        fixed = np.pad(self.fixed, (0, len(layout) - len(self.fixed)))
+        fixed = np.pad(self.is_fixed, (0, len(layout) - len(self.is_fixed)))
         rules: dict[str, Any] = {
             name: rule.fitted_to(layout, fixed)
             for name in ("ellipse", "turbulence")
@@ -121,31 +151,37 @@ class Case:
         return self.model if self.losses is None else self.losses.around(self.model)
 
     def moved(self, layout: np.ndarray) -> "Case":
+        """With the turbines at `layout`, which is measured from `origin`."""
         positions = self.positions._replace(points=layout + self.origin)
         farm = self.farm.moved(*layout.T)
         return dataclasses.replace(self, positions=positions, farm=farm, measured=None)
 
 
 def load_case(
-    source: str | Path, settings: Settings = (), layout: str | Path | None = None
+    source: CaseSource, settings: Settings = (), layout: str | Path | None = None
 ) -> Case:
-    """Read a case file, a windIO system, a folder that holds `case.yaml`, or a built-in example.
+    """Read a case, and check it in full.
 
-    `settings` are what `--set` takes, or a dict like `{"wind.ti": 0.08}`, and `layout` is the file
-    of `--layout`. The case's `farm`, `model`, `climate`, `market`, `costs`, `cables`, `contract`,
-    `constraints` and `layout` are ready for the library. `net_model` is the model with the case's
-    `losses`.
+    Args:
+        source: A case file, another tool's project, a folder that holds `case.yaml`, the name of a
+            built-in example, or a dict with a case file's keys.
+        settings: What `--set` takes, or a dict like `{"wind.ti": 0.08}`.
+        layout: A file in place of the case's layout, as with `--layout`.
+
+    In either dict, a pandas or xarray object may stand wherever a file does. It is read as that
+    file would be, with an index as a column if it has a name or holds times. The paths in a dict
+    `source` start from the working folder.
     """
-    with case_path(source) as (path, source):
-        spec = read_case_file(path, settings)
+    with opened(source, settings) as given:
+        spec = read_case_file(given.path, given.settings, given.content)
         if layout is not None:
             farm = spec.farm.model_copy(update={"layout": File(file=Path(layout)), "count": None})
             # What was measured, was measured on the case's own layout.
             spec = spec.model_copy(update={"farm": farm, "measured": None})
-        case = build_case(spec.name or path.stem, source, spec)
-    if path.exists():
-        return case
-    return dataclasses.replace(case, spec=without_folder(spec, path.parent))
+        case = build_case(spec.name or given.path.stem, given.label, spec)
+    return dataclasses.replace(
+        case, spec=given.lasting(spec), tables=given.tables, warnings=tuple(given.warnings)
+    )
 
 
 def build_case(name: str, source: str, spec: CaseFile) -> Case:
@@ -189,22 +225,34 @@ def build_case(name: str, source: str, spec: CaseFile) -> Case:
     rose = conditions.climate.inflow if conditions.times is None else None
     turn = conditions.north_turn or 0.0
     case = Case(
-        name, source, spec, types, positions, frame, origin, farm, model, *conditions,
-        costs, spacing, constraints,
-        load_held_out(source, spec, basics),
-        load_losses(source, spec, model, farm, positions, rose, turn),
-        load_measured(spec.measured, farm, positions),
-        site, cables,
-        load_ellipse(source, spec.site, diameter, farm, turn),
-        load_turbulence(source, spec.site, farm, conditions.climate),
-        _candidates(name, source, spec, positions),
-    )  # fmt: skip
+        name=name,
+        source=source,
+        spec=spec,
+        types=types,
+        positions=positions,
+        frame=frame,
+        origin=origin,
+        farm=farm,
+        model=model,
+        **conditions._asdict(),
+        costs=costs,
+        min_spacing=spacing,
+        constraints=constraints,
+        held_out=load_held_out(source, spec, basics),
+        losses=load_losses(source, spec, model, farm, positions, rose, turn),
+        measured=load_measured(spec.measured, farm, positions),
+        site=site,
+        cables=cables,
+        ellipse=load_ellipse(source, spec.site, diameter, farm, turn),
+        turbulence=load_turbulence(source, spec.site, farm, conditions.climate),
+        candidates=_candidates(name, source, spec, positions),
+    )
     return case.under_its_rules() if case.ellipse or case.turbulence else case
 
 
 def _candidates(name: str, source: str, spec: CaseFile, positions: Positions) -> dict[str, Case]:
     """Each is read in full, as its rotor sets the distances and its hub the wind."""
-    if spec.optimize.turbines and positions.fixed is not None and positions.fixed.any():
+    if spec.optimize.turbines and positions.is_fixed.any():
         raise InputError(
             f"{source}, key optimize.turbines: a candidate would replace the fixed turbines too. "
             "List those under `neighbours`."

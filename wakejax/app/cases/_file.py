@@ -26,18 +26,25 @@ _MOST_FAULTS = 8
 _MODEL_KEYS = {"preset": "ensemble", "ensemble": "preset"}
 
 
-def read_case_file(path: Path, settings: Settings = ()) -> CaseFile:
-    """`path` may also be another tool's project, which stands for a case that names only that."""
+def read_case_file(
+    path: Path, settings: Settings = (), given: dict[str, Any] | None = None
+) -> CaseFile:
+    """`path` may also be another tool's project, which stands for a case that names only that.
+
+    Keys that are `given` take the place of the file's.
+    """
     settings = _as_texts(settings)
-    content = _content(path, settings)
+    content = _content(path, settings, given)
     if _is_system_alone(content):
         raise InputError(f"{path}: it has no farm, so only `wakejax adequacy` and `check` take it.")
     return _checked(CaseFile, content, path, settings)
 
 
-def read_system_file(path: Path, settings: Settings = ()) -> SystemFile:
+def read_system_file(
+    path: Path, settings: Settings = (), given: dict[str, Any] | None = None
+) -> SystemFile:
     settings = _as_texts(settings)
-    content = _content(path, settings)
+    content = _content(path, settings, given)
     return _checked(SystemFile if _is_system_alone(content) else CaseFile, content, path, settings)
 
 
@@ -54,8 +61,9 @@ def _is_system_alone(content: dict[str, Any]) -> bool:
     return "adequacy" in content and content.keys() <= SystemFile.model_fields.keys()
 
 
-def _content(path: Path, settings: Sequence[str]) -> dict[str, Any]:
-    content = {"project": path.name} if open_project(path) else read_yaml(path)
+def _content(path: Path, settings: Sequence[str], content: Any) -> dict[str, Any]:
+    if content is None:
+        content = {"project": path.name} if open_project(path) else read_yaml(path)
     if not isinstance(content, dict):
         raise InputError(
             f"{path}: a case file holds sections such as `farm:` and `wind:`. "

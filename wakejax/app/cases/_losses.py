@@ -42,7 +42,7 @@ def load_losses(
         if rules[-1].limit_mw >= rated.max():
             warn(f"{place}: limit_mw has no effect. It is each turbine's, in MW.")
         if rose is not None and rose.spread is None:
-            _check_bins(place, rules[-1].sector, np.unique(np.asarray(rose.direction) % 360))
+            _check_bins(place, rules[-1], np.unique(np.asarray(rose.direction) % 360))
     if (keys.export_limit_mw or 0) > 10 * float(farm.capacity_mw):
         warn(f"{source}: losses.export_limit_mw is far above the farm's capacity. Give it in MW.")
     with errors_at(f"{source}, key losses"):
@@ -50,11 +50,11 @@ def load_losses(
         return WithLosses(model, keys.fractions, export_limit_mw=limit, curtailment=rules)
 
 
-def _check_bins(place: str, sector: tuple[float, float], directions: np.ndarray) -> None:
+def _check_bins(place: str, rule: Curtailment, directions: np.ndarray) -> None:
     """A bin is in a sector or out of it as a whole."""
-    step, width = 360 / len(directions), (sector[1] - sector[0]) % 360 or 360
+    step, width = 360 / len(directions), rule.sector_width
     is_even = len(directions) > 1 and np.allclose(np.diff(directions), step, atol=0.1)
-    covered = step * np.sum((directions - sector[0] + 1e-3) % 360 < width)
+    covered = step * np.sum((directions - rule.sector[0] + 1e-3) % 360 < width)
     if is_even and abs(covered - width) > _BIN_ERROR * width:
         warn(
             f"{place}: the sector is {width:g}° wide, but the wind's bins in it stand for "

@@ -14,48 +14,48 @@ PROJECT_KEYS = ("project", "windio")
 _TURBINE_CHANGES = TurbineFile.model_fields.keys() - {"file", "type"}
 
 
-def with_projects(case: CaseKeys, folder: Path) -> CaseKeys:
+def with_projects(content: CaseKeys, folder: Path) -> CaseKeys:
     """The case with the projects that it names, of which the earlier win."""
-    case = _with_boundary(_with_resource(case, folder), folder)
+    content = _with_boundary(_with_resource(content, folder), folder)
     for key in PROJECT_KEYS:
-        if (named := case.get(key)) is None:
+        if (named := content.get(key)) is None:
             continue
-        case = case | {key: named if isinstance(named, list) else [named]}
-        for file in (_beside(folder, name) for name in case[key]):
+        content = content | {key: named if isinstance(named, list) else [named]}
+        for file in (_beside(folder, name) for name in content[key]):
             if (project := open_project(file)) is None:
                 raise InputError(
                     f"{file}: this is no project. Give a windIO plant file, a FLORIS input file "
                     "or a file of IEA Wind Task 37."
                 )
-            case = _beneath(case, project)
-    return case
+            content = _beneath(content, project)
+    return content
 
 
 def _beside(folder: Path, name: Any) -> Path:
     return File.model_validate(str(name), context={"folder": folder}).file
 
 
-def _with_resource(case: CaseKeys, folder: Path) -> CaseKeys:
+def _with_resource(content: CaseKeys, folder: Path) -> CaseKeys:
     """`wind.resource` may name any project, for its wind alone."""
-    wind = case.get("wind")
+    wind = content.get("wind")
     if not (isinstance(wind, dict) and isinstance(wind.get("resource"), str)):
-        return case
+        return content
     if (project := open_project(_beside(folder, wind["resource"]))) is None:
-        return case
+        return content
     found = project.wind({key: value for key, value in wind.items() if key != "resource"})
-    return case | {"wind": found} if "rose" in found else case
+    return content | {"wind": found} if "rose" in found else content
 
 
-def _with_boundary(case: CaseKeys, folder: Path) -> CaseKeys:
+def _with_boundary(content: CaseKeys, folder: Path) -> CaseKeys:
     """`site.boundary` may name any project too, for its boundary alone."""
-    site = case.get("site")
+    site = content.get("site")
     if not (isinstance(site, dict) and isinstance(site.get("boundary"), str)):
-        return case
+        return content
     if (project := open_project(_beside(folder, site["boundary"]))) is None:
-        return case
+        return content
     if (boundary := project.boundary()) is None:
         raise InputError(f"{project.path}: it has no boundary. Set site.boundary to one that has.")
-    return case | {"site": site | {"boundary": boundary}}
+    return content | {"site": site | {"boundary": boundary}}
 
 
 def _beneath(own: CaseKeys, project: Project) -> CaseKeys:
@@ -74,10 +74,10 @@ def _beneath(own: CaseKeys, project: Project) -> CaseKeys:
         found["wind"] = project.wind(wind)
     if "cables" in own and (cables := section("cables")) is not None:
         found["cables"] = project.cables(cables)
-    case = {"name": project.title()} | own | {name: keys for name, keys in found.items() if keys}
+    content = {"name": project.title()} | own | {name: keys for name, keys in found.items() if keys}
     if (wake := section("wake")) is not None and wake.get("ensemble") is None:
-        case["wake"] = project.wake(wake)
-    return {key: value for key, value in case.items() if key != "name" or value is not None}
+        content["wake"] = project.wake(wake)
+    return {key: value for key, value in content.items() if key != "name" or value is not None}
 
 
 def _farm(project: Project, own: CaseKeys) -> CaseKeys:

@@ -29,7 +29,7 @@ def positions_for(case: Case, count: int) -> Positions:
     kept = np.arange(len(positions.points))
     while len(kept) > count:
         room = KDTree(case.layout[kept]).query(case.layout[kept], k=[2, 3, 4])[0]
-        crowding = np.where(case.fixed[kept], -1, (room**-2.0).sum(axis=1))
+        crowding = np.where(case.is_fixed[kept], -1, (room**-2.0).sum(axis=1))
         kept = np.delete(kept, crowding.argmax())
 
     def some(values: object) -> object:

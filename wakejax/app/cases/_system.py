@@ -2,7 +2,6 @@
 
 import dataclasses
 import functools
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -13,7 +12,7 @@ from wakejax.app.cases._case import Case, build_case
 from wakejax.app.cases._file import Settings, errors_at, read_system_file
 from wakejax.app.cases._losses import for_adequacy
 from wakejax.app.cases._plant import load_other_farm
-from wakejax.app.cases._source import case_path, without_folder
+from wakejax.app.cases._source import CaseSource, opened
 from wakejax.app.schema import Adequacy, CaseFile, Offshore, SystemFile
 from wakejax.base import InputError, as_floats, warn
 from wakejax.io import read_capacity_factors, read_load, read_units
@@ -30,16 +29,19 @@ class SystemCase:
     system: System
     history: History | None
     """The wind that the simulated years stem from."""
+    warnings: tuple[str, ...] = ()
+    """The warnings that loading it drew."""
+
+    def __repr__(self) -> str:
+        return f"<Power system {self.name!r}: {len(self.system.units.capacity_kw):,} units>"
 
 
-def load_system(source: str | Path, settings: Settings = ()) -> SystemCase:
+def load_system(source: CaseSource, settings: Settings = ()) -> SystemCase:
     """As `load_case`, for a case with an `adequacy` section. It needs no farm."""
-    with case_path(source) as (path, source):
-        spec = read_system_file(path, settings)
-        case = build_system(spec.name or path.stem, source, spec)
-    if path.exists():
-        return case
-    return dataclasses.replace(case, spec=without_folder(spec, path.parent))
+    with opened(source, settings) as given:
+        spec = read_system_file(given.path, given.settings, given.content)
+        system = build_system(spec.name or given.path.stem, given.label, spec)
+    return dataclasses.replace(system, spec=given.lasting(spec), warnings=tuple(given.warnings))
 
 
 def build_system(name: str, source: str, spec: SystemFile) -> SystemCase:

@@ -1,8 +1,10 @@
 """The `wind` section of a case."""
 
 import dataclasses
+import functools
 import warnings
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import equinox as eqx
@@ -25,14 +27,16 @@ from wakejax.app.cases._resource import (
     over_the_site,
 )
 from wakejax.app.cases._schedule import SPREADS, DayAhead, build_day_ahead, read_schedule_prices
-from wakejax.app.schema import WIND_SOURCES, Wind, fields
-from wakejax.base import InputError, warn
+from wakejax.app.schema import WIND_SOURCES, LocalSpeedUp, Wind, fields
+from wakejax.base import Field, InputError, warn
 from wakejax.economics import Contract, Market
-from wakejax.io import Aim, read_grid, read_wind_bins, read_wind_series
-from wakejax.io.tables import HOUR, Series, align, regular_series
-from wakejax.io.tables.columns import SHEAR, SPEED_UP
+from wakejax.io import Aim, Frame, read_grid, read_wind_bins, read_wind_series
+from wakejax.io.tables import HOUR, Series, align, regular_series, without_fill_values
+from wakejax.io.tables.columns import SHEAR, SPEED_UP, WIND_DIRECTION, WIND_SPEED
 from wakejax.io.wasp import over_ground
-from wakejax.wind import Climate, Inflow, with_local_speed_up
+from wakejax.wind import Climate, Inflow, local_speed_up
+
+_BEYOND_ANY_WIND = 999
 
 
 class Conditions(NamedTuple):
@@ -102,8 +106,8 @@ def _corrected(conditions: Conditions, wind: Wind, ground: Ground) -> Conditions
     if scale != 1 or offset or wind.speed_offset:
         inflow = inflow.replaced(speed=faster(inflow.speed), direction=inflow.direction + offset)
     if (local := wind.local_speed_up) is not None:
-        spots = ground.frame.to_metres(np.column_stack([local.x, local.y]), local.crs)
-        inflow = with_local_speed_up(inflow, spots - ground.origin, np.array(local.factor).T)
+        field = local_field(local, ground.frame, ground.origin, inflow.speed_up)
+        inflow = inflow.replaced(speed_up=field)
     if day_ahead is not None:
         given = day_ahead.forecast
         forecast = given._replace(
@@ -114,6 +118,13 @@ def _corrected(conditions: Conditions, wind: Wind, ground: Ground) -> Conditions
         day_ahead = day_ahead._replace(forecast=forecast)
     climate = eqx.tree_at(lambda c: c.inflow, conditions.climate, inflow)
     return conditions._replace(climate=climate, day_ahead=day_ahead)
+
+
+def local_field(
+    local: LocalSpeedUp, frame: Frame, origin: np.ndarray, base: Field | None = None
+) -> Field:
+    spots = frame.to_metres(np.column_stack([local.x, local.y]), local.crs) - origin
+    return local_speed_up(spots, np.array(local.factor).T, base)
 
 
 def _from_source(
@@ -217,9 +228,18 @@ def _series_of(wind: Wind, resource: xr.Dataset) -> Series:
     if frame.index.has_duplicates:
         twice = frame.index[frame.index.duplicated()][0]
         raise InputError(f"{file}, key time: {twice} comes twice. Remove one.")
-    if (filled := (frame <= -999) | (frame >= 999)).any(axis=None):
-        warn(f"{file}: {filled.sum().sum():,} fill values count as gaps.")
-    return regular_series(file, frame.mask(filled).tz_localize("UTC"), wind.max_gap_hours)
+    for column in (WIND_SPEED, WIND_DIRECTION, *open_columns(wind)):
+        if column.name in frame:
+            values, given = frame[column.name], wind.source.table().fill_values
+            # These are in windIO's own units, in which none comes near this.
+            stated = values[values.abs() >= _BEYOND_ANY_WIND].unique()
+            fault = functools.partial(_fault_in, file, column.name)
+            frame[column.name] = without_fill_values(column, values, given, stated, fault)
+    return regular_series(file, frame.tz_localize("UTC"), wind.max_gap_hours)
+
+
+def _fault_in(file: Path, key: str, time: object, problem: str) -> InputError:
+    return InputError(f"{file}, key {key}, from {time}: {problem}")
 
 
 def _read_series(

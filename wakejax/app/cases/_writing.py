@@ -8,9 +8,9 @@ from typing import Any
 from wakejax.app.cases._case import Case
 from wakejax.app.cases._projects import PROJECT_KEYS
 from wakejax.app.examples import EXAMPLES, write_example
-from wakejax.io import write_yaml
+from wakejax.io import atomically, prepare_folder, write_yaml
 
-_EXAMPLE_FOLDER = "example-inputs"
+_EXAMPLE_FOLDER, _TABLE_FOLDER = "example-inputs", "given-inputs"
 # Inputs that lie further off are no part of the same project, and will not move with it.
 _MOST_LEVELS_UP = 2
 
@@ -20,6 +20,10 @@ def write_case(path: Path, case: Case, settings: Mapping[str, Any], heading: str
     folder, inputs = path.parent.resolve(), Path()
     if case.source in EXAMPLES and not Path(case.source).is_file():
         inputs = write_example(case.source, folder / _EXAMPLE_FOLDER, overwrite=True).parent
+    for name, data in case.tables.items():
+        prepare_folder(folder / _TABLE_FOLDER, [name], overwrite=True)
+        with atomically(folder / _TABLE_FOLDER / name) as draft:
+            draft.write_bytes(data)
     content: dict[str, Any] = {"format": case.spec.format, "name": case.name}
     content |= case.spec.model_dump(exclude_unset=True, exclude=set(PROJECT_KEYS))
     for key, value in settings.items():
@@ -35,7 +39,10 @@ def write_case(path: Path, case: Case, settings: Mapping[str, Any], heading: str
         if isinstance(value, list):
             return [placed(inner) for inner in value]
         is_path = isinstance(value, Path) or (key == "weights" and isinstance(value, str))
-        return _from(folder, (inputs / value).resolve()) if is_path else value
+        if not is_path:
+            return value
+        home = folder / _TABLE_FOLDER if str(value) in case.tables else inputs
+        return _from(folder, (home / value).resolve())
 
     write_yaml(path, placed(content), heading)
 

@@ -1,33 +1,30 @@
 """The commands and their flags."""
 
+import dataclasses
 import gc
 import json
 from importlib import metadata
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
-from wakejax.app.commands import _cli_studies, _cli_surrogate
+from wakejax.app.commands import _cli_surrogate
 from wakejax.app.commands._cli_common import (
     CaseName,
-    Coordinator,
-    CpuDevices,
+    Flags,
     Float64,
     Json,
     Objective,
     Overwrite,
-    Processes,
-    ProcessId,
-    Seed,
-    Settings,
     Steer,
     messages,
     session,
     show,
+    show_run,
+    with_flags,
 )
-from wakejax.base import InputError
 
 app = typer.Typer(
     help="Place wind turbines for what a farm earns. Try: wakejax optimize north-sea --out run",
@@ -54,77 +51,51 @@ def _common(
 
 
 @app.command()
+@with_flags(alone=True)
 def check(
+    flags: Flags,
+    notes: list[str],
     case: CaseName,
     out: Annotated[Path | None, Option(help="Draw the site as site.png in this folder.")] = None,
-    overwrite: Overwrite = False,
-    settings: Settings = None,
-    seed: Seed = 0,
-    as_json: Json = False,
-    float64: Float64 = False,
 ) -> None:
     """Say what the case's files were taken to mean, and draw the site. It solves nothing."""
-    with session(float64, alone=True) as notes:
-        from wakejax.app import reports
-        from wakejax.app.commands._check import check_case
-        from wakejax.app.commands._terminal import print_facts
+    from wakejax.app import reports
+    from wakejax.app.commands._terminal import print_facts
+    from wakejax.app.runs import check_case
 
-        summary, loaded = check_case(case, settings or ())
-        summary["warnings"] = notes
-        if out is not None:
-            if loaded is None:
-                raise InputError(f"{case}: it has no farm to draw. Leave --out out.")
-            reports.draw_site(loaded, out, overwrite)
-        if as_json:
-            typer.echo(json.dumps(summary, indent=2))
-            return
-        print_facts(summary["name"], summary["files"] | summary["understood"])
-        if loaded is not None:
-            typer.echo(f"\n{reports.text_map(loaded)}")
-        if out is not None:
-            typer.echo(f"The picture is {out / reports.PICTURE}")
+    summary, loaded = check_case(case, flags.settings or (), out, flags.overwrite)
+    if flags.as_json:
+        typer.echo(json.dumps(summary | {"warnings": notes}, indent=2))
+        return
+    print_facts(summary["name"], summary["files"] | summary["understood"])
+    if loaded is not None:
+        typer.echo(f"\n{reports.text_map(loaded)}")
+    if out is not None:
+        typer.echo(f"The picture is {out / reports.PICTURE}")
 
 
 @app.command()
+@with_flags()
 def evaluate(
+    flags: Flags,
+    notes: list[str],
     case: CaseName,
     layout: Annotated[Path | None, Option(help="Score this layout, not the case's.")] = None,
     out: Annotated[Path | None, Option(help="Write the results to this folder too.")] = None,
     steer: Steer = False,
-    overwrite: Overwrite = False,
-    settings: Settings = None,
-    seed: Seed = 0,
-    as_json: Json = False,
-    float64: Float64 = False,
-    cpu_devices: CpuDevices = None,
-    coordinator: Coordinator = None,
-    processes: Processes = None,
-    process_id: ProcessId = None,
 ) -> None:
     """Score a layout: gross and net energy, feasibility and revenue."""
-    with session(float64, cpu_devices, coordinator, processes, process_id) as notes:
-        from wakejax.app import studies
-        from wakejax.app.cases import load_case
-        from wakejax.app.commands import _runtime
-        from wakejax.app.reports import headline_figures, yield_tables
+    from wakejax.app import load_case
 
-        loaded = load_case(case, settings or (), layout)
-        loaded = loaded.steered() if steer else loaded
-        if out is not None:
-            from wakejax.app.reports import result_files, write_results
-            from wakejax.io import prepare_folder
-
-            _runtime.on_first_host(prepare_folder, out, result_files(loaded), overwrite)
-        with _runtime.all_devices():
-            summary, dataset = studies.evaluate(loaded, seed)
-        summary |= {"steer": steer, "warnings": notes}
-        if out is not None:
-            _runtime.on_first_host(write_results, out, loaded, summary, dataset)
-        show(summary, as_json, loaded.name, headline_figures(summary), out, yield_tables(summary))
+    loaded = load_case(case, flags.settings or (), layout)
+    _study("evaluate", loaded.steered() if steer else loaded, flags, notes, out)
 
 
 @app.command()
+@with_flags()
 def optimize(
+    flags: Flags,
+    notes: list[str],
     case: CaseName,
     out: Annotated[Path, Option(help="Folder for the layout, summary, dataset and report.")],
     objective: Objective = None,
@@ -143,61 +114,91 @@ def optimize(
     ] = None,
     steer: Steer = False,
     resume: Annotated[bool, Option("--resume", help="Go on from the last checkpoint.")] = False,
-    overwrite: Overwrite = False,
-    settings: Settings = None,
-    seed: Seed = 0,
-    as_json: Json = False,
-    float64: Float64 = False,
-    cpu_devices: CpuDevices = None,
-    coordinator: Coordinator = None,
-    processes: Processes = None,
-    process_id: ProcessId = None,
 ) -> None:
     """Move the turbines to a better layout that keeps the site's rules."""
-    with session(float64, cpu_devices, coordinator, processes, process_id) as notes:
-        from wakejax.app.cases import load_case
-        from wakejax.app.commands._optimize import Request, case_to_run, run_optimization
-        from wakejax.app.reports import design_tables, headline_figures
+    from wakejax.app import load_case
+    from wakejax.app.commands._earlier_wind import as_it_began
+    from wakejax.app.commands._surroundings import AtTerminal
+    from wakejax.app.commands._terminal import notify
+    from wakejax.app.runs import Request, run_optimization
 
-        request = Request(
-            out, objective, method, starts, time_limit, resume, overwrite, seed, count
-        )
-        if turbines is not None:
-            listed = json.dumps([name.strip() for name in turbines.split(",")])
-            settings = [*(settings or ()), f"optimize.turbines={listed}"]
-        loaded = case_to_run(lambda more: load_case(case, [*(settings or ()), *more]), request)
-        loaded = loaded.steered() if steer else loaded
-        summary = run_optimization(loaded, request, notes)
-        show(summary, as_json, loaded.name, headline_figures(summary), out, design_tables(summary))
-        if summary["interrupted"]:
-            from wakejax.app.commands._terminal import notify
+    settings = list(flags.settings or ())
+    if turbines is not None:
+        listed = json.dumps([name.strip() for name in turbines.split(",")])
+        settings.append(f"optimize.turbines={listed}")
+    loaded = load_case(case, settings)
+    if resume:
+        loaded = as_it_began(loaded, lambda more: load_case(case, [*settings, *more]), out)
+    loaded = _noted(loaded.steered() if steer else loaded, notes)
+    request = Request(objective, method, starts, time_limit, count, out, flags.overwrite, resume)
+    run = run_optimization(loaded, flags.seed, request, AtTerminal())
+    show_run(run, flags.as_json, out)
+    if run.summary["interrupted"]:
+        notify("Stopped early. The same command with --resume finishes the run.")
+        raise typer.Exit(130)
 
-            notify("Stopped early. The same command with --resume finishes the run.")
-            raise typer.Exit(130)
+
+def _noted(loaded: Any, notes: list[str]) -> Any:
+    """With every warning so far, as some come after the case is loaded."""
+    return dataclasses.replace(loaded, warnings=tuple(notes))
 
 
-_cli_studies.add_to(app)
+def _study(name: str, loaded: Any, flags: Flags, notes: list[str], out: Path | None) -> None:
+    from wakejax.app.commands._surroundings import AtTerminal
+    from wakejax.app.runs import run_study
+
+    run = run_study(name, _noted(loaded, notes), flags.seed, out, flags.overwrite, AtTerminal())
+    show_run(run, flags.as_json, out)
+
+
+def _add_study(name: str, folder: Path | None, purpose: str) -> None:
+    @app.command(name, help=purpose)
+    @with_flags()
+    def command(
+        flags: Flags,
+        notes: list[str],
+        case: CaseName,
+        out: Annotated[Path | None, Option(help="Folder for the tables and the report.")] = folder,
+    ) -> None:
+        from wakejax.app import cases
+
+        load = cases.load_system if name == "adequacy" else cases.load_case
+        _study(name, load(case, flags.settings or ()), flags, notes, out)
+
+
+_add_study(
+    "steer", Path("steering"), "Write the look-up table of yaw angles, by wind direction and speed."
+)
+_add_study("schedule", None, "Bid tomorrow's energy and reserve, with and without wake steering.")
+_add_study(
+    "adequacy",
+    None,
+    "Find how many hours a year load goes unserved, with wakes counted and without.",
+)
+_add_study(
+    "calibrate",
+    Path("calibrated"),
+    "Fit the wind, the wake model and a loss to measured power, and write the fitted case.",
+)
 
 
 @app.command()
+@with_flags(alone=True)
 def gradcheck(
+    flags: Flags,
+    notes: list[str],
     case: CaseName,
     objective: Objective = None,
     out: Annotated[Path | None, Option(help="Folder for the plot and the figures.")] = None,
-    overwrite: Overwrite = False,
-    settings: Settings = None,
-    seed: Seed = 0,
-    as_json: Json = False,
-    float64: Float64 = False,
 ) -> None:
     """Compare the adjoint, reverse mode, forward mode and finite differences."""
-    with session(float64, alone=True) as notes:
-        from wakejax.app.cases import load_case
-        from wakejax.app.commands._gradcheck import gradient_figures, run_gradcheck
+    from wakejax.app import load_case, runs
 
-        loaded = load_case(case, settings or ())
-        summary = run_gradcheck(loaded, objective, seed, out, overwrite) | {"warnings": notes}
-        show(summary, as_json, loaded.name, gradient_figures(summary), out)
+    loaded = load_case(case, flags.settings or ())
+    found = runs.gradcheck(
+        loaded, flags.seed, objective=objective, out=out, overwrite=flags.overwrite
+    )
+    show(found | {"warnings": notes}, flags.as_json, loaded.name, runs.gradient_figures(found), out)
 
 
 @app.command()
@@ -224,13 +225,15 @@ def example(
 ) -> None:
     """List the built-in examples, or write one out as a template."""
     with messages():
-        from wakejax.app.examples import EXAMPLES, write_example
+        from wakejax.app.examples import EXAMPLES
 
         if name is None:
             typer.echo("All their data are synthetic.\n")
             for known, entry in EXAMPLES.items():
                 typer.echo(f"{known:12}{entry.description}\n{'':12}wakejax {entry.command(known)}")
         else:
+            from wakejax.app import write_example
+
             path = write_example(name, folder or Path(name), overwrite)
             typer.echo(f"Wrote {path} and its tables. Next: wakejax {EXAMPLES[name].command(path)}")
 

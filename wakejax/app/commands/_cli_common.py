@@ -1,9 +1,11 @@
 """The flags that commands share, and how every command starts and ends."""
 
 import contextlib
+import dataclasses
+import inspect
 import json
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,6 +17,7 @@ from wakejax.base import InputError, InputWarning
 
 if TYPE_CHECKING:
     from wakejax.app.reports import Figures
+    from wakejax.app.runs import Run
 
 _HARDWARE = "Precision, devices and hosts"
 
@@ -84,6 +87,62 @@ def session(*flags: Any, **named_flags: Any) -> Iterator[list[str]]:
         yield notes
 
 
+@dataclasses.dataclass(frozen=True)
+class Flags:
+    """Those of every command on a case."""
+
+    overwrite: Overwrite = False
+    settings: Settings = None
+    seed: Seed = 0
+    as_json: Json = False
+
+
+def _alone(float64: Float64 = False) -> dict[str, Any]:
+    return {"float64": float64, "alone": True}
+
+
+def _on_hosts(
+    float64: Float64 = False,
+    cpu_devices: CpuDevices = None,
+    coordinator: Coordinator = None,
+    processes: Processes = None,
+    process_id: ProcessId = None,
+) -> dict[str, Any]:
+    return locals()
+
+
+def with_flags(*, alone: bool = False) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command `Flags` and those of the hardware, and run it in a `session`.
+
+    Its first two arguments are the flags and the session's warnings.
+    """
+    hardware: Callable[..., dict[str, Any]] = _alone if alone else _on_hosts
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        own, shared, of_hardware = (
+            list(inspect.signature(each).parameters.values()) for each in (command, Flags, hardware)
+        )
+
+        def run(**given: Any) -> None:
+            flags = Flags(**{one.name: given.pop(one.name) for one in shared})
+            chosen = hardware(**{one.name: given.pop(one.name) for one in of_hardware})
+            with session(**chosen) as notes:
+                command(flags, notes, **given)
+
+        listed = [*own[2:], *shared, *of_hardware]
+        run.__name__, run.__doc__ = command.__name__, command.__doc__
+        run.__signature__ = inspect.Signature(listed)  # type: ignore[attr-defined]
+        run.__annotations__ = {one.name: one.annotation for one in listed}
+        return run
+
+    return decorate
+
+
+def show_run(run: "Run", as_json: bool, out: Path | None) -> None:
+    tables = run.tables()
+    show(run.record, as_json, run.case.name, tables.pop(""), out, tables)
+
+
 def show(
     summary: dict[str, Any],
     as_json: bool,
@@ -94,7 +153,7 @@ def show(
 ) -> None:
     from wakejax.app.commands._runtime import is_first_host
     from wakejax.app.commands._terminal import print_figures
-    from wakejax.app.reports import about_farm
+    from wakejax.app.reports import about_farm, footnote
 
     if not is_first_host():
         return
@@ -103,4 +162,5 @@ def show(
     else:
         subtitle = about_farm(summary) if {"wake", "final"} & summary.keys() else ""
         footer = "" if out is None else f"The results are in {out}"
+        footer = "\n".join(filter(None, [footnote(figures), footer]))
         print_figures(title, subtitle, figures, footer, tables or {})

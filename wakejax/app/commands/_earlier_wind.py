@@ -4,9 +4,10 @@ import contextlib
 import itertools
 import warnings
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
 from wakejax.app.cases import Case
-from wakejax.app.commands._identity import Identity, differences, identify
+from wakejax.app.runs import CHECKPOINT, differences, identify, stored_problem
 from wakejax.base import InputError, warn
 
 Loader = Callable[[Sequence[str]], Case]
@@ -20,8 +21,11 @@ _FIRST_DEFAULTS = {
 }
 
 
-def as_it_began(case: Case, load: Loader, stored: Identity) -> Case:
-    """The case under those keys, if that is what makes it the stored run's."""
+def as_it_began(case: Case, load: Loader, out: Path) -> Case:
+    """The case under those keys, if that is what makes it that of the checkpoint in `out`."""
+    if case.constraints is None or not (out / CHECKPOINT).exists():
+        return case
+    stored = stored_problem(out / CHECKPOINT)
 
     def changes(case: Case) -> set[str]:
         return set(differences(stored | {"options": {}}, identify(case, {})))

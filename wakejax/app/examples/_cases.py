@@ -1,13 +1,15 @@
 """Built-in cases. All their data are synthetic."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from wakejax import io
 from wakejax.base import InputError, suggest
 
 if TYPE_CHECKING:
     from wakejax.app.examples._tables import Tables
+
+_SCHEMA = "case.schema.json"
 
 _NORTH_SEA = """\
 # All data here are synthetic. Put your own files in their place; paths start from this file.
@@ -202,7 +204,7 @@ measured:
 
 class Example(NamedTuple):
     description: str
-    case: str
+    text: str
     tables: str
     """The name of the function that makes them."""
     shows: str = "optimize"
@@ -250,13 +252,18 @@ EXAMPLES = {
 }
 
 
-def write_example(name: str, folder: Path, overwrite: bool = False) -> Path:
-    """Write the case and its tables, and return the case file's path."""
+def write_example(
+    name: str, folder: Path, overwrite: bool = False, schema: dict[str, Any] | None = None
+) -> Path:
+    """Write the case, its tables and any JSON Schema, and return the case file's path."""
     if name not in EXAMPLES:
         raise InputError(f"There is no example '{name}'. {suggest(name, EXAMPLES)}")
-    files = EXAMPLES[name].build()
-    io.prepare_folder(folder, ["case.yaml", *files], overwrite)
-    for file, table in files.items():
+    tables, text = EXAMPLES[name].build(), EXAMPLES[name].text
+    io.prepare_folder(folder, ["case.yaml", *tables, *([_SCHEMA] if schema else [])], overwrite)
+    for file, table in tables.items():
         io.write_table(folder / file, table)
-    io.write_text(folder / "case.yaml", EXAMPLES[name].case)
+    if schema:
+        io.write_json(folder / _SCHEMA, schema)
+        text = f"# yaml-language-server: $schema={_SCHEMA}\n{text}"
+    io.write_text(folder / "case.yaml", text)
     return folder / "case.yaml"

@@ -8,6 +8,7 @@ from ._figures import Figures as Figures
 from ._figures import Summary as Summary
 from ._figures import about_farm as about_farm
 from ._figures import design_tables as design_tables
+from ._figures import footnote as footnote
 from ._figures import headline_figures as headline_figures
 from ._output import RESULT_FILES as RESULT_FILES
 from ._output import result_files as result_files

@@ -10,6 +10,7 @@ from wakejax.app.studies import GOALS
 Summary = dict[str, Any]
 
 MODE_LABELS = {"max_production": "max production", "day_ahead": "day-ahead", "joint": "joint"}
+_RECORDED = "   at recorded wind and prices"
 _CHECK_LABELS = {
     "turned": "Energy, wind turned by ±5°",
     "refined": "Energy, rose refined to 1°",
@@ -93,7 +94,7 @@ def headline_figures(summary: Summary) -> Figures:
             for mode, label in MODE_LABELS.items():
                 add(f"Revenue, {label}, {unit}", revenue(mode, "net"), "{:,.3f}")
             add("   standard error", revenue("joint", "standard_error"), "{:,.3f}", change=False)
-            add("   at recorded wind and prices", revenue("joint", "realised", "net"), "{:,.3f}")
+            add(_RECORDED, revenue("joint", "realised", "net"), "{:,.3f}")
         add("   energy supplied, GWh", revenue("joint", "supplied_gwh"), "{:,.2f}")
     if "lcoe" in first:
         add("Cost of energy, per MWh", lambda e: e["lcoe"], "{:,.2f}")
@@ -136,6 +137,16 @@ def headline_figures(summary: Summary) -> Figures:
     rows += [[label, "", "", text] for label, text in _checks(summary)]
     rows += [[label, "", text, ""] for label, text in _grid(summary)]
     return Figures(["", *scored, *(["Change"] if compared else [])], rows)
+
+
+def footnote(figures: Figures) -> str:
+    """For a table that stands without the report's notes."""
+    if not any(row[0] == _RECORDED for row in figures.rows):
+        return ""
+    return (
+        "Revenue at recorded wind and prices flatters: the record has no forecast error, and no "
+        "floor under its imbalance price."
+    )
 
 
 def design_tables(summary: Summary) -> dict[str, Figures]:

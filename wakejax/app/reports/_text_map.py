@@ -23,7 +23,7 @@ def text_map(case: Case) -> str:
     groups = {
         "x neighbour": neighbours,
         "o turbine": case.layout,
-        "# fixed": case.layout[case.fixed],
+        "# fixed": case.layout[case.is_fixed],
         "S substation": substations,
     }
     for label, points in groups.items():

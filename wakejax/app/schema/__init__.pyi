@@ -11,6 +11,7 @@ from ._case import Market as Market
 from ._case import Optimize as Optimize
 from ._case import Site as Site
 from ._case import SystemFile as SystemFile
+from ._json_schema import case_schema as case_schema
 from ._measured import Measured as Measured
 from ._operation import Schedule as Schedule
 from ._turbines import CurveTurbine as CurveTurbine
@@ -25,6 +26,7 @@ from ._turbines import Turbines as Turbines
 from ._turbines import turbine_keys as turbine_keys
 from ._wake import Wake as Wake
 from ._wind import WIND_SOURCES as WIND_SOURCES
+from ._wind import LocalSpeedUp as LocalSpeedUp
 from ._wind import Wind as Wind
 from ._yield import BLOCKAGE as BLOCKAGE
 from ._yield import CURTAILMENT as CURTAILMENT

@@ -18,13 +18,13 @@ class CableType(Section):
     cross_section: PositiveFloat | None = None
 
 
-def _lone_pair(value: Any) -> Any:
+def lone_pair(value: Any) -> Any:
     is_pair = isinstance(value, list) and value and isinstance(value[0], int | float)
     return [value] if is_pair else one_point(value)
 
 
 class Cables(Section):
-    substations: Annotated[Layout, BeforeValidator(_lone_pair)]
+    substations: Annotated[Layout, BeforeValidator(lone_pair)]
     types: Annotated[list[CableType], BeforeValidator(as_list), Field(max_length=50)]
     max_feeders: PositiveInt | None = None
     move_substations: bool = False

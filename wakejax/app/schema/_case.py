@@ -180,7 +180,7 @@ class Contract(Section):
     max_gap_hours: NonNegativeFloat = 3.0
 
 
-def _by_name(turbines: Any) -> Any:
+def by_name(turbines: Any) -> Any:
     """Those of a list are called by their names or their files', or else by their numbers."""
     if isinstance(turbines, dict):
         return turbines
@@ -194,7 +194,7 @@ def _by_name(turbines: Any) -> Any:
 
 
 class Optimize(Section):
-    turbines: Annotated[dict[str, Turbine], BeforeValidator(_by_name), Field(max_length=20)] = {}
+    turbines: Annotated[dict[str, Turbine], BeforeValidator(by_name), Field(max_length=20)] = {}
     start: Literal["layout", "random"] = "layout"
     neighbours: Literal["mapped", "solved"] | None = None
     steps: PositiveInt | None = None

@@ -32,7 +32,11 @@ class Schedule(Section):
     fr_duration: NumberOrFile | None = None
     imbalance_factor: PositiveFloat | None = None
     imbalance: Literal["quadratic", "linear"] | None = None
-    max_yaw: MaxYaw | None = None
+    max_yaw: MaxYaw | None = Field(
+        None,
+        description="An older place for steering.max_yaw.",
+        json_schema_extra={"deprecated": True},
+    )
     scenarios: Annotated[int, Field(ge=1, le=5000)] = 1000
     medoids: Annotated[int, Field(ge=1, le=200)] = 15
     all_scenarios: bool = False

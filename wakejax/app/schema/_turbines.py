@@ -37,14 +37,14 @@ class CurveTurbine(TurbineSize):
     ct: NonNegativeFloat | None = None
 
 
-def _as_list(value: Any) -> Any:
+def lone_number(value: Any) -> Any:
     return [value] if isinstance(value, int | float) else value
 
 
 class ListedTurbine(TurbineSize):
     wind_speed: list[float]
     power_mw: list[float]
-    ct: Annotated[list[float] | None, BeforeValidator(_as_list)] = None
+    ct: Annotated[list[float] | None, BeforeValidator(lone_number)] = None
 
 
 class RatedTurbine(TurbineSize):

@@ -49,12 +49,12 @@ def as_list(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
-def _as_texts(value: Any) -> list[str]:
+def as_texts(value: Any) -> list[str]:
     return [str(entry) for entry in as_list(value)]
 
 
 Crs = Annotated[str, AfterValidator(_known_system)]
-Texts = Annotated[list[str], BeforeValidator(_as_texts), Field(min_length=1)]
+Texts = Annotated[list[str], BeforeValidator(as_texts), Field(min_length=1)]
 
 
 class Shorthand(Section):
@@ -79,7 +79,7 @@ class File(Shorthand):
     timezone: str | None = None
     date: datetime.date | None = None
     crs: Crs | None = None
-    fill_values: Annotated[list[float], BeforeValidator(_as_texts)] | None = None
+    fill_values: Annotated[list[float], BeforeValidator(as_texts)] | None = None
 
     def table(self) -> TableFile:
         return TableFile(**dict(self))
@@ -152,12 +152,12 @@ def form(default: str, **keys: str) -> Discriminator:
     return Discriminator(tag)
 
 
-def _from_pairs(value: Any) -> Any:
+def from_pairs(value: Any) -> Any:
     """`[[x, y], ...]`, as FLORIS and shapely list points, or a list of those."""
     if not (isinstance(value, list) and value and all(isinstance(v, list) for v in value)):
         return value
     if all(entry and isinstance(entry[0], list) for entry in value):
-        return [_from_pairs(entry) for entry in value]
+        return [from_pairs(entry) for entry in value]
     if any(len(pair) != 2 for pair in value):
         raise ValueError("write points as [[x, y], [x, y], ...] or as {x: [...], y: [...]}")
     return {"x": [x for x, _ in value], "y": [y for _, y in value]}
@@ -172,7 +172,7 @@ def one_point(value: Any) -> Any:
 Layout = Annotated[
     Annotated[File, Tag("<file>")] | Annotated[Points, Tag("<points>")],
     form("file", x="points"),
-    BeforeValidator(_from_pairs),
+    BeforeValidator(from_pairs),
 ]
 Boundary = Annotated[
     Annotated[File, Tag("<file>")]
@@ -180,7 +180,7 @@ Boundary = Annotated[
     | Annotated[list[Points], Field(min_length=1), Tag("<list>")]
     | Annotated[Circle, Tag("<circle>")],
     form("file", list="list", radius="circle", x="points"),
-    BeforeValidator(_from_pairs),
+    BeforeValidator(from_pairs),
 ]
 
 
@@ -190,7 +190,7 @@ NumberOrFile = Annotated[
 ]
 
 
-def _from_per_cent(value: Any) -> Any:
+def from_per_cent(value: Any) -> Any:
     found = re.fullmatch(r"(\d+\.?\d*)\s*%", value) if isinstance(value, str) else None
     return float(f"{found[1]}e-2") if found else value
 
@@ -201,7 +201,7 @@ def _at_most_one(share: float) -> float:
     return share
 
 
-Share = Annotated[NonNegativeFloat, BeforeValidator(_from_per_cent), AfterValidator(_at_most_one)]
+Share = Annotated[NonNegativeFloat, BeforeValidator(from_per_cent), AfterValidator(_at_most_one)]
 
 
 def exactly_one(section: Section, *keys: str) -> None:

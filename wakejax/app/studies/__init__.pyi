@@ -2,6 +2,7 @@ from ._adequacy import adequacy as adequacy
 from ._calibration import calibrate as calibrate
 from ._dataset import site_dataset as site_dataset
 from ._dataset import wind_dataset as wind_dataset
+from ._designs import Counts as Counts
 from ._evaluation import Evaluation as Evaluation
 from ._evaluation import about as about
 from ._evaluation import clearances as clearances
@@ -14,7 +15,6 @@ from ._goals import GOALS as GOALS
 from ._goals import goal_name as goal_name
 from ._goals import relative_gain as relative_gain
 from ._jobs import job_for as job_for
-from ._jobs import optimize as optimize
 from ._optimization import Optimization as Optimization
 from ._robustness import is_fragile as is_fragile
 from ._scheduling import schedule as schedule

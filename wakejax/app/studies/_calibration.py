@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from wakejax import calibration
-from wakejax.app.cases import Case, errors_at
+from wakejax.app.cases import Case, errors_at, local_field
 from wakejax.app.schema import Wake
 from wakejax.app.studies._dataset import record, site_dataset
 from wakejax.app.studies._evaluation import Evaluation, about
@@ -21,7 +21,6 @@ from wakejax.app.studies._measured import (
 from wakejax.base import InputError, warn
 from wakejax.calibration import BY_DIRECTION, LOSS, OFFSET, SCALE, SHIFT, SPEED_UP, SPREAD, Fitted
 from wakejax.flow import FlowModel, of_member
-from wakejax.wind import Inflow, with_local_speed_up
 
 _LEAST_DAYS, _LEAST_STEPS = 4, 72
 _LEAST_HELD_OUT_STEPS = 24
@@ -179,10 +178,7 @@ def _short(value: float) -> float:
 def _local_speed_up(case: Case, factors: np.ndarray) -> dict[str, Any]:
     """By place and not by name, so that they stay where they are when turbines move."""
     if (old := case.spec.wind.local_speed_up) is not None:
-        spots = case.frame.to_metres(np.column_stack([old.x, old.y]), old.crs) - case.origin
-        even = Inflow(0, 0, 0)
-        field = with_local_speed_up(even, spots, np.array(old.factor).T).speed_up
-        assert field is not None
+        field = local_field(old, case.frame, case.origin)
         count = len(factors if factors.ndim > 1 else np.atleast_2d(np.transpose(old.factor)))
         east, north = case.layout.T
         earlier = [field.at(east, north, sector * 360 / count) for sector in range(count)]

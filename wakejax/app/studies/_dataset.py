@@ -31,7 +31,7 @@ def site_dataset(case: Case) -> xr.Dataset:
     variables = located("turbine", points, ["x", "y"], ["m", "m"])
     heights = np.broadcast_to(np.asarray(farm.hub_height), farm.size)
     variables["hub_height"] = ("turbine", heights, {"units": "m"})
-    variables["fixed"] = ("turbine", case.fixed.astype(np.int8), {"units": "1"})
+    variables["fixed"] = ("turbine", case.is_fixed.astype(np.int8), {"units": "1"})
     attrs = {}
     if (degrees := case.frame.on_the_globe(points)) is not None:
         units = ["degrees_east", "degrees_north"]

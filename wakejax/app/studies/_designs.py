@@ -14,8 +14,8 @@ from optim import Progress
 from optim.core import Objective, TooSmallError
 from wakejax.app.cases import Case, errors_at, positions_for, resized, with_more, with_spares
 from wakejax.app.studies._evaluation import Evaluation
-from wakejax.app.studies._goals import GOALS, build_method, goal_name
-from wakejax.app.studies._optimization import Comparison, for_searching, search
+from wakejax.app.studies._goals import GOALS
+from wakejax.app.studies._optimization import Comparison, Control, Job, for_searching
 from wakejax.base import InputError, warn
 from wakejax.io import Positions
 from wakejax.plant import Farm, check_size
@@ -53,7 +53,7 @@ def parse_counts(counts: Counts) -> list[int]:
     return sorted(set(listed))
 
 
-class Sweep:
+class Sweep(Job):
     """As an `Optimization`, over counts and over the case's candidate turbines."""
 
     def __init__(
@@ -70,8 +70,7 @@ class Sweep:
                 f"--objective {objective}: more and larger turbines always win it. Compare designs "
                 "by lcoe or npv."
             )
-        self.goal, self._method = goal_name(case, objective or "lcoe"), build_method(case, method)
-        self._began, self._starts, self._seed = time.monotonic(), starts, seed
+        super().__init__(case, objective or "lcoe", method, starts, seed)
         self._source, self._cases = case.source, case.candidates or {_name_of(case): case}
         wanted = [case.farm.size] if counts is None else parse_counts(counts)
         if len(wanted) * len(self._cases) > _MOST_DESIGNS:
@@ -83,24 +82,17 @@ class Sweep:
                 for name, each in self._cases.items()
                 for count in _within_cable_slots(each, wanted)
             ]
-        self.flags = {"objective": self.goal, "method": method, "starts": starts, "seed": seed}
         self.flags["count"] = wanted
 
-    def run(
-        self,
-        time_limit: float | None,
-        on_progress: Callable[[Progress], None],
-        resume: Progress | None = None,
-    ) -> tuple[Case, Evaluation]:
+    def _run(self, control: Control) -> tuple[Case, Evaluation]:
         """The best design, beside the case's layout brought to its count."""
-        results = self._results(time_limit, on_progress, resume)
+        results = self._results(control)
         best = max(results, key=lambda design: results[design].value)
         case = self._cases[best.turbine]
         case = resized(case, positions_for(case, best.count))
         stopped = any(result.interrupted for result in results.values())
         result = dataclasses.replace(results[best], interrupted=stopped)
-        comparison = Comparison(case, self._method, self.flags, self._began)
-        optimised, (summary, dataset) = comparison.of(result, time_limit)
+        optimised, (summary, dataset) = Comparison(case, self).of(result, control.time_limit)
         described = {design: self._described(design, each) for design, each in results.items()}
         summary |= {"designs": list(described.values()), "best_design": described[best]}
         return optimised, Evaluation(summary, dataset)
@@ -113,12 +105,8 @@ class Sweep:
     def _size(self, design: _Design) -> int:
         return self._cases[design.turbine].farm.size
 
-    def _results(
-        self,
-        time_limit: float | None,
-        on_progress: Callable[[Progress], None],
-        resume: Progress | None,
-    ) -> dict[_Design, optim.Result]:
+    def _results(self, control: Control) -> dict[_Design, optim.Result]:
+        time_limit, on_progress, resume = control
         deadline = None if time_limit is None else time.monotonic() + time_limit
         designs, ledger = self._designs, _Ledger(len(self._designs), resume, on_progress)
         is_first = [not i or d.turbine != designs[i - 1].turbine for i, d in enumerate(designs)]
@@ -134,7 +122,7 @@ class Sweep:
                 left = max(deadline - time.monotonic(), 0)
                 seconds = left * shares[index] / shares[index:].sum()
             try:
-                result = runner.run(design.count, before, seconds, *ledger.of(index))
+                result = runner.run(design.count, before, Control(seconds, *ledger.of(index)))
             except TooSmallError as error:
                 full[design.turbine] = f"{design.count} or more of {design.turbine}: {error}"
                 continue
@@ -155,38 +143,26 @@ class _Runner:
         self.case, self._sweep, self._size = case, sweep, most + 1
         build, largest = GOALS[sweep.goal].build, positions_for(case, most)
         with errors_at(case.source):
-            self._quick = for_searching(case, sweep._method)
-            self._search = self._score = build(self._padded(self._quick, largest), sweep._seed)
+            self._quick = for_searching(case, sweep.method)
+            self._search = self._score = build(self._padded(self._quick, largest), sweep.seed)
             if self._quick is not case:
-                self._score = build(self._padded(case, largest), sweep._seed)
+                self._score = build(self._padded(case, largest), sweep.seed)
 
-    def run(
-        self,
-        count: int,
-        before: optim.Result | None,
-        seconds: float | None,
-        on_progress: Callable[[Progress], None],
-        resume: Progress | None,
-    ) -> optim.Result:
+    def run(self, count: int, before: optim.Result | None, control: Control) -> optim.Result:
         positions = positions_for(self.case, count)
         if before is not None:
             points, stood = positions.points.copy(), positions_for(self.case, len(before.layout))
             grown = with_more(self.case, before.layout, count) + self.case.origin
-            points[~_fixed(positions)] = np.delete(grown, np.flatnonzero(_fixed(stood)), axis=0)
+            points[~positions.is_fixed] = np.delete(grown, np.flatnonzero(stood.is_fixed), axis=0)
             positions = positions._replace(points=points)
         case, quick = (self._padded(each, positions) for each in (self.case, self._quick))
         scorer, spares = _for_farm(self._score, case.farm), np.asarray(case.farm.layout)[count:]
-        return search(
+        return self._sweep.search(
             case,
             _for_farm(self._search, quick.farm),
-            self._sweep._method,
-            starts=self._sweep._starts,
-            seed=self._sweep._seed,
-            time_limit=seconds,
-            on_progress=on_progress,
-            resume=resume,
             score=lambda layout: scorer.exact_value(np.vstack([layout, spares])),
             warm=before is not None,
+            **control._asdict(),
         )
 
     def _padded(self, case: Case, positions: Positions) -> Case:
@@ -246,10 +222,6 @@ def _for_farm(objective: Objective, farm: Farm) -> Objective:
     return jax.tree.map(lambda part: farm if is_farm(part) else part, objective, is_leaf=is_farm)
 
 
-def _fixed(positions: Positions) -> np.ndarray:
-    return np.zeros(len(positions.points), bool) if positions.fixed is None else positions.fixed
-
-
 def _name_of(case: Case) -> str:
     return getattr(case.spec.farm.turbine, "name", _OWN_TURBINE)
 
@@ -259,9 +231,9 @@ def _check_counts(case: Case, counts: list[int]) -> None:
         raise InputError("optimising needs a site.boundary. Add one.")
     if any(list(each.types) != [""] for each in (case.candidates or {"": case}).values()):
         raise InputError("--count needs one type of turbine, as farm.turbine, for the new ones.")
-    if counts[0] <= case.fixed.sum():
+    if counts[0] <= case.is_fixed.sum():
         raise InputError(
-            f"{case.fixed.sum()} turbines are fixed, so --count must start above that."
+            f"{case.is_fixed.sum()} turbines are fixed, so --count must start above that."
         )
     rules = case.spec.losses.curtailment if case.spec.losses else []
     if any(rule.turbines for rule in rules):

@@ -131,7 +131,7 @@ def clearances(case: Case) -> tuple[np.ndarray, np.ndarray]:
     spacing, outside = KDTree(everyone).query(case.layout, k=2)[0][:, 1], np.zeros(case.farm.size)
     if case.constraints is not None:
         outside = np.maximum(-case.constraints.boundary.locate(case.layout)[0], 0) + 0.0
-    return np.where(case.fixed, np.inf, spacing), np.where(case.fixed, 0.0, outside)
+    return np.where(case.is_fixed, np.inf, spacing), np.where(case.is_fixed, 0.0, outside)
 
 
 def rules_broken(case: Case) -> dict[str, np.ndarray]:

@@ -1,9 +1,10 @@
 """A better layout for a case, scored beside the given one."""
 
+import abc
 import dataclasses
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -23,21 +24,23 @@ _UNMOVED = ("hub_height", "fixed", "neighbour_x", "neighbour_y", "depth")
 _FINAL_ONLY = {"cable", "substation", "turbulence_speed"}
 
 
-class Optimization:
+class Control(NamedTuple):
+    """How a search is timed, watched and taken up again."""
+
+    time_limit: float | None
+    on_progress: Callable[[Progress], None]
+    resume: Progress | None
+
+
+class Job(abc.ABC):
     """Building one checks it, so a faulty request fails before any file is touched."""
 
     def __init__(
         self, case: Case, objective: str | None, method: str, starts: int, seed: int
     ) -> None:
-        if case.constraints is None:
-            raise InputError(f"{case.source}, key site.boundary: optimising needs it. Add one.")
-        began, self._case, self._starts, self._seed = time.monotonic(), case, starts, seed
-        self.goal, self._method = goal_name(case, objective), build_method(case, method)
-        with errors_at(case.source):
-            self._smooth = for_searching(case, self._method)
-            self._objective = GOALS[self.goal].build(self._smooth, seed)
+        self.began, self.starts, self.seed = time.monotonic(), starts, seed
+        self.goal, self.method = goal_name(case, objective), build_method(case, method)
         self.flags = {"objective": self.goal, "method": method, "starts": starts, "seed": seed}
-        self._comparison = Comparison(case, self._method, self.flags, began)
 
     def run(
         self,
@@ -46,35 +49,43 @@ class Optimization:
         resume: Progress | None = None,
     ) -> tuple[Case, Evaluation]:
         """The case with its new layout, and the scores of both."""
-        case, comparison = self._case, self._comparison
+        return self._run(Control(time_limit, on_progress, resume))
+
+    @abc.abstractmethod
+    def _run(self, control: Control) -> tuple[Case, Evaluation]: ...
+
+    def search(
+        self, case: Case, objective: optim.Objective, warm: bool = False, **options: Any
+    ) -> optim.Result:
+        assert case.constraints is not None
+        options |= {"starts": self.starts, "seed": self.seed, "fixed": case.is_fixed, "warm": warm}
+        options["random_start"] = case.spec.optimize.start == "random" and not warm
+        return optim.optimize(objective, case.constraints, case.layout, self.method, **options)
+
+
+class Optimization(Job):
+    def __init__(
+        self, case: Case, objective: str | None, method: str, starts: int, seed: int
+    ) -> None:
+        if case.constraints is None:
+            raise InputError(f"{case.source}, key site.boundary: optimising needs it. Add one.")
+        super().__init__(case, objective, method, starts, seed)
         with errors_at(case.source):
-            result = search(
-                case,
-                self._objective,
-                self._method,
-                starts=self._starts,
-                seed=self._seed,
-                time_limit=time_limit,
-                on_progress=on_progress,
-                resume=resume,
-                # One start's finalists are the two layouts that have to be evaluated anyway.
-                score=comparison.score if self._starts == 1 else None,
-            )
+            self._objective = GOALS[self.goal].build(for_searching(case, self.method), seed)
+        self._case, self._comparison = case, Comparison(case, self)
+
+    def _run(self, control: Control) -> tuple[Case, Evaluation]:
+        case, comparison = self._case, self._comparison
+        # One start's finalists are the two layouts that have to be evaluated anyway.
+        score = comparison.score if self.starts == 1 else None
+        with errors_at(case.source):
+            result = self.search(case, self._objective, score=score, **control._asdict())
         # What is better under soft edges, or on a map of the neighbours, need not be so in full.
         is_worse = comparison.score(result.layout) < comparison.score(case.layout)
-        may_stay = self._method.keeps_start and comparison.at(case.layout).summary["feasible"]
+        may_stay = self.method.keeps_start and comparison.at(case.layout).summary["feasible"]
         if is_worse and may_stay:
             result = dataclasses.replace(result, layout=case.layout)
-        return comparison.of(result, time_limit)
-
-
-def search(
-    case: Case, objective: optim.Objective, method: Optimizer, warm: bool = False, **options: Any
-) -> optim.Result:
-    assert case.constraints is not None
-    options |= {"fixed": case.fixed, "warm": warm}
-    options["random_start"] = case.spec.optimize.start == "random" and not warm
-    return optim.optimize(objective, case.constraints, case.layout, method, **options)
+        return comparison.of(result, control.time_limit)
 
 
 def for_searching(case: Case, method: Optimizer) -> Case:
@@ -86,9 +97,8 @@ def for_searching(case: Case, method: Optimizer) -> Case:
 class Comparison:
     """A result beside the case's own layout. No layout is evaluated twice."""
 
-    def __init__(self, case: Case, method: Optimizer, flags: dict[str, Any], began: float) -> None:
-        self._case, self._method, self._flags, self._began = case, method, flags, began
-        self._goal, self._seed = flags["objective"], flags["seed"]
+    def __init__(self, case: Case, job: Job) -> None:
+        self._case, self._job, self._goal, self._seed = case, job, job.goal, job.seed
         self._evaluations: dict[bytes, Evaluation] = {}
 
     def at(self, layout: np.ndarray) -> Evaluation:
@@ -102,7 +112,7 @@ class Comparison:
     def of(self, result: optim.Result, time_limit: float | None) -> tuple[Case, Evaluation]:
         case, optimised = self._case, self._moved(result.layout)
         initial, final = self.at(case.layout), self.at(result.layout)
-        summary: dict[str, Any] = self._flags | {
+        summary: dict[str, Any] = self._job.flags | {
             "steer": case.is_steered,
             "time_limit": time_limit,
             "initial": initial.summary,
@@ -110,9 +120,9 @@ class Comparison:
             "gain": relative_gain(self.score(case.layout), self.score(result.layout)),
             **_kernel_gain(self._goal, initial, final),
             "gain_checks": check_gain(case, optimised, self._goal, self._seed),
-            **self._method.describe(result.progress.state),
+            **self._job.method.describe(result.progress.state),
             "interrupted": result.interrupted,
-            "seconds": time.monotonic() - self._began,
+            "seconds": time.monotonic() - self._job.began,
         }
         unmoved = [*map(str, wind_dataset(case)), *_UNMOVED]
         dataset = _combine(initial, final, result.progress, self._goal, unmoved)

@@ -5,6 +5,7 @@ from ._alignment import interpolated as interpolated
 from ._archives import is_zipped_table as is_zipped_table
 from ._archives import unpacked as unpacked
 from ._cells import check_unpacked_size as check_unpacked_size
+from ._faults import without_fill_values as without_fill_values
 from ._netcdf_series import HEIGHT_NAMES as HEIGHT_NAMES
 from ._netcdf_series import Survey as Survey
 from ._netcdf_series import survey as survey

@@ -35,8 +35,15 @@ def are_strays(column: Column, values: pd.Series, outside: pd.Series) -> bool:
 
 
 def without_fill_values(
-    column: Column, values: pd.Series, stated: Sequence[float], fault: Fault
+    column: Column,
+    values: pd.Series,
+    given: Sequence[float] | None,
+    stated: Sequence[float],
+    fault: Fault,
 ) -> pd.Series:
+    """Those `given` by the user, or else the usual ones and those `stated` by the file."""
+    if given is not None:
+        return values.mask(values.isin(given))
     implausible = (values < column.low) | (values > column.high)
     real = values.isin(column.may_be) & ~values.isin(stated)
     filled = values.isin([*_FILL_VALUES, *stated]) | (values.isin(_LARGE_FILL_VALUES) & implausible)

@@ -137,10 +137,9 @@ class Table:
             tolerate(unreadable, fault, problem, "Correct or remove it.", allowed=gaps)
             values = values.mask(unreadable)
         given = self.source.fill_values
-        values = values.mask(values.isin(given or ()))
+        if gaps or given is not None:
+            values = without_fill_values(column, values, given, self.preamble.fill_values, fault)
         if gaps:
-            if given is None:
-                values = without_fill_values(column, values, self.preamble.fill_values, fault)
             if values.isna().all():
                 raise fault(None, "it holds no values. Fill it in, or remove it.")
         elif (missing := values.isna() & np.logical_not(may_lack)).any():

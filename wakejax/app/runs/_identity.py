@@ -87,7 +87,7 @@ def _data(case: Case) -> dict[str, list[Any]]:
     curves = [curve for turbine in farm.turbines for curve in (turbine.power_mw, turbine.ct)]
     return {
         "layout": [positions_of(farm)],
-        "fixed turbines": [case.fixed],
+        "fixed turbines": [case.is_fixed],
         "turbines": [*(np.broadcast_to(each, farm.size) for each in (farm.types, hubs)), rotors],
         "turbine curves": [part for curve in curves for part in (curve.knots, curve(_SPEEDS))],
         "site": _measures(case.constraints.boundary.outline()),

@@ -21,9 +21,19 @@ _LABELS = {
 }
 
 
-def run_gradcheck(
-    case: Case, objective: str | None, seed: int, out: Path | None, overwrite: bool
+def gradcheck(
+    case: Case,
+    seed: int = 0,
+    *,
+    objective: str | None = None,
+    out: str | Path | None = None,
+    overwrite: bool = False,
 ) -> Summary:
+    """Compare the adjoint, reverse mode, forward mode and finite differences on a case.
+
+    It gives what `wakejax gradcheck --json` prints, and writes that and a plot to any `out`.
+    """
+    out = None if out is None else Path(out)
     goal = goal_name(case, objective)
     built = GOALS[goal].build(case, seed)
     if out is not None:

@@ -4,10 +4,11 @@ import json
 from pathlib import Path
 
 from optim import Progress
-from wakejax.app.commands._identity import Identity, differences
+from wakejax.app.runs._identity import Identity, differences
 from wakejax.base import InputError
 from wakejax.io import read_arrays, write_arrays
 
+CHECKPOINT = "checkpoint.npz"
 CHECKPOINT_FORMAT = 1
 _KIND = "wakejax checkpoint"
 _ARRAYS = ("done", "history", "best_layout", "layouts")

@@ -1,6 +1,5 @@
 """`wakejax check`: what a case was taken to mean, with nothing solved."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -8,37 +7,61 @@ import numpy as np
 import shapely
 
 from optim.core import TOLERANCE
+from wakejax.app import reports
 from wakejax.app.cases import (
     Case,
+    CaseSource,
     DayAhead,
     Measured,
+    Settings,
     SystemCase,
     build_case,
     build_system,
-    case_path,
+    opened,
     read_system_file,
 )
 from wakejax.app.reports import Summary
 from wakejax.app.schema import CaseFile
 from wakejax.app.studies import about, clearances, feasibility, rules_broken, wind_dataset
+from wakejax.base import InputError
 from wakejax.economics import Contract, Costs, Market
 from wakejax.io import keeping_ledger
 from wakejax.plant import Cables
 
 
-def check_case(source: str, settings: Sequence[str]) -> tuple[Summary, Case | None]:
+def check(
+    source: CaseSource,
+    settings: Settings = (),
+    *,
+    out: str | Path | None = None,
+    overwrite: bool = False,
+) -> Summary:
+    """Say what a case's files were taken to mean, as `wakejax check --json` does.
+
+    `source` and `settings` are those of `load_case`. With `out`, the site is drawn there as
+    `site.png`. Nothing is solved.
+    """
+    return check_case(source, settings, out, overwrite)[0]
+
+
+def check_case(
+    source: CaseSource, settings: Settings, out: str | Path | None, overwrite: bool
+) -> tuple[Summary, Case | None]:
     """The summary, and the case unless it is a power system alone."""
-    with keeping_ledger() as files, case_path(source) as (path, source):
-        spec = read_system_file(path, settings)
-        name = spec.name or path.stem
-        case = build_case(name, source, spec) if isinstance(spec, CaseFile) else None
-        system = None if spec.adequacy is None else build_system(name, source, spec)
+    with keeping_ledger() as files, opened(source, settings) as given:
+        spec = read_system_file(given.path, given.settings, given.content)
+        name = spec.name or given.path.stem
+        case = build_case(name, given.label, spec) if isinstance(spec, CaseFile) else None
+        system = None if spec.adequacy is None else build_system(name, given.label, spec)
     summary: Summary = {"name": name, "understood": {}} if case is None else _about_farm(case)
     if system is not None:
         summary["understood"]["Power system"] = _system(system)
-    if not path.exists():
-        files = {Path(file).name: facts for file, facts in files.items()}
-    return summary | {"files": files}, case
+    if out is not None:
+        if case is None:
+            raise InputError(f"{given.label}: it has no farm to draw. Leave --out out.")
+        reports.draw_site(case, Path(out), overwrite)
+    files = {given.shortened(file): facts for file, facts in files.items()}
+    return summary | {"files": files, "warnings": given.warnings}, case
 
 
 def _about_farm(case: Case) -> Summary:
@@ -77,8 +100,8 @@ def _farm(case: Case) -> list[str]:
         )
     if (heights := case.positions.hub_height) is not None:
         facts.append(f"hubs from the layout, at {heights.min():g} to {heights.max():g} m")
-    if case.fixed.any():
-        facts.append(f"{case.fixed.sum():,} fixed in place")
+    if case.is_fixed.any():
+        facts.append(f"{case.is_fixed.sum():,} fixed in place")
     if case.farm.neighbours is not None:
         facts.append(f"{case.farm.neighbours.size:,} neighbouring turbines")
     if case.candidates:
@@ -254,8 +277,8 @@ def _schedule(day_ahead: DayAhead) -> list[str]:
     ]
 
 
-def _system(case: SystemCase) -> list[str]:
-    keys, units, load = case.keys, case.system.units, np.asarray(case.system.load_mw, float)
+def _system(given: SystemCase) -> list[str]:
+    keys, units, load = given.keys, given.system.units, np.asarray(given.system.load_mw, float)
     facts = [
         f"{len(units.capacity_kw):,} units, {float(units.capacity_mw):,g} MW",
         f"load: peak {load.max():,.0f} MW, mean {load.mean():,.0f} MW, "
@@ -267,7 +290,7 @@ def _system(case: SystemCase) -> list[str]:
         facts.append(f"firm power: {keys.firm_mw:,g} MW")
     if keys.imports is not None:
         facts.append(f"imports: {keys.imports.power_mw:,g} MW")
-    if (fleet := case.system.fleet) is not None:
+    if (fleet := given.system.fleet) is not None:
         turbines = fleet.turbines
         facts.append(
             f"offshore: {len(turbines.capacity_kw):,} turbines, {float(turbines.capacity_mw):,g} MW"

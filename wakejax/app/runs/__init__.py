@@ -1,0 +1,5 @@
+"""What each command does, from a case to a folder of results."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
