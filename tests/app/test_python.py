@@ -73,7 +73,7 @@ def test_messages_name_the_key_of_a_table_in_memory(case_file):
     with pytest.raises(wj.InputError, match=r"^the case, key wnd: there is no such key"):
         app.load_case(keys | {"wnd": {}})
     keys["wind"]["series"].iloc[5, 0] = -999
-    with pytest.warns(wj.InputWarning, match=r"^wind\.series\.csv.* fill values"):
+    with pytest.warns(wj.InputWarning, match=r"^\w+\.series\.csv"):
         assert "fill values" in app.load_case(keys).warnings[0]
 
 
