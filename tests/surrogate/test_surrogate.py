@@ -124,15 +124,18 @@ def test_generated_farms_share_one_compilation():
 
 
 @pytest.mark.long
-def test_learned_features_learn_from_farms_of_unlike_size(split):
-    three = wj.Farm(wj.Turbine(*SMALL), [0, 500, 1000], [0, 0, 0])
-    teacher, inflow = wj.wake_model("bastankhah"), wj.Inflow(*random_wind(32))
-    training = [*split.training, surrogates.Record.taught_by(teacher, three, inflow)]
-    recipe = surrogates.Recipe(hidden=(8,), steps=500, batch=192, learning_rate=0.02)
-    features = surrogates.LearnedFeatures()
-    (fit,) = surrogates.train(training, split.validation, recipe, features=features)
-    assert min(fit.validation_errors) < fit.validation_errors[0] / 3
-    assert surrogates.score(fit.surrogate, split.test).power_rmse < 0.005
+def test_training_sees_a_small_farm_among_larger_ones_as_simulate_does():
+    model, inflow = surrogates.load("fast_surrogate"), wj.Inflow(*random_wind(8))
+    small = surrogates.Record.taught_by(model, random_farm(3), inflow)
+    larger = small._replace(
+        farm=random_farm(5), running=np.ones((8, 5), bool), speed=np.ones((8, 5))
+    )
+    inputs, share, weight = model.examples(model.features, [small, larger])
+    np.testing.assert_allclose(
+        jax.jit(lambda: model.speed_share(inputs))()[:8, :3], share[:8, :3], atol=1e-5
+    )
+    assert share[:8, :3].min() < 0.95
+    assert not weight[:8, 3:].any()
 
 
 @pytest.mark.parametrize("flags", [["learned,wind"], ["learned", "--smoothing", 1]])
@@ -218,8 +221,10 @@ def test_faults_in_a_table_of_speeds(table, tmp_path, spoil, message):
 def test_a_teachers_settings_stay_with_its_surrogate(tmp_path):
     case, weights = write_case(tmp_path), tmp_path / "own.npz"
     taught = ["--set", "wake.k=0.05", "--set", "market=null"]
-    network = ["--features", "learned", "--steps", 50, "--hidden", 8]
-    command_json("surrogate", "train", case, *taught, *network, "--out", weights)
+    network = ["--features", "learned", "--steps", 500, "--hidden", 8]
+    summary = command_json("surrogate", "train", case, *taught, *network, "--out", weights)
+    errors = summary["fits"][0]["validation_errors"]
+    assert min(errors) < errors[0] / 3
     pupil = ["--set", "wake={preset: surrogate, weights: own.npz}", "--set", "market=null"]
     kernel = command_json("evaluate", case, *pupil)["kernel"]
     assert kernel["aep_gwh"] == command_json("evaluate", case, *taught)["aep_gwh"]
