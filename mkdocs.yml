@@ -37,10 +37,7 @@ validation:
   unrecognized_links: warn
   anchors: warn
 
-hooks: [docs/api.py]
-exclude_docs: |
-  *.py
-  __pycache__/
+hooks: [mkdocs_hooks.py]
 
 plugins:
   - search
@@ -49,6 +46,7 @@ plugins:
         python:
           paths: [.]
           options:
+            extensions: [mkdocs_hooks.py]
             heading_level: 3
             filters: ["!^_"]
             show_root_heading: true

@@ -12,6 +12,7 @@ from ruamel.yaml import YAML
 from tests.files.test_windio import EXAMPLES, SIXTEEN
 from tests.support import command, command_json, synthetic_table
 from wakejax.app.commands._cli import app
+from wakejax.app.examples import EXAMPLES as BUILT_IN
 
 ROOT = Path(__file__).parents[2]
 PAGES = {path: path.read_text() for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
@@ -105,3 +106,14 @@ def test_links_lead_to_a_file_and_a_heading(page):
         headings = re.findall(r"(?m)^#+ (.*)", PAGES.get(target, ""))
         slugs = [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]
         assert not anchor or anchor in slugs, anchor
+
+
+def test_the_tutorial_quotes_the_example_and_adds_keys_that_a_case_takes(case_file):
+    tutorial = PAGES[ROOT / "docs/tutorial.md"]
+    assert blocks("text", tutorial)[0] in BUILT_IN["scada"].case
+    pytest.importorskip("optiwindnet")
+    yaml = YAML(typ="safe")
+    added = yaml.load(re.search(r"<<'END'\n(.*?)END", tutorial, re.DOTALL)[1])
+    added["cables"]["substations"] = [[500_550, 5_720_350]]  # within the small case's site
+    yaml.dump(yaml.load(case_file) | added, case_file)
+    assert command_json("check", case_file)["understood"]

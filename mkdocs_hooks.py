@@ -1,11 +1,22 @@
-"""An MkDocs hook that fills api.md from the list of public names, so that the two cannot part."""
+"""Makes the manual's API reference from the list of public names, so that the two cannot part."""
 
 import re
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-PUBLIC = Path(__file__).parents[1] / "tests/release/public.txt"
+import griffe
+
+PUBLIC = Path(__file__).parent / "tests/release/public.txt"
+
+
+class FenceDoctests(griffe.Extension):
+    """Markdown would take a bare `>>>` for a quotation."""
+
+    def on_instance(self, *, obj: griffe.Object, **_: Any) -> None:
+        if obj.docstring:
+            session = r"(?m)^>>> .*(?:\n.+)*"
+            obj.docstring.value = re.sub(session, r"```python\n\g<0>\n```", obj.docstring.value)
 
 
 def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
