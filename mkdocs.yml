@@ -48,7 +48,8 @@ plugins:
           options:
             extensions: [mkdocs_hooks.py]
             heading_level: 3
-            filters: ["!^_"]
+            show_labels: false
+            show_attribute_values: false
             show_root_heading: true
             show_if_no_docstring: true
             show_source: false

@@ -22,10 +22,13 @@ class FenceDoctests(griffe.Extension):
 def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
     if page.file.src_uri != "api.md":
         return markdown
-    names = defaultdict(list)
-    for module, name in re.findall(r"(?m)^([a-z][a-z.]*)\.(\w+)(?:\(|$)", PUBLIC.read_text()):
-        names[module].append(f"{module}.{name}")
+    listed, names = PUBLIC.read_text(), defaultdict(list)
+    for module, name in re.findall(r"(?m)^([a-z][a-z.]*)\.(\w+)(?:\(|$)", listed):
+        names[module].append(name)
     for module in sorted(names, key=lambda module: (not module.startswith("wakejax"), module)):
         markdown += f"\n## {module}\n"
-        markdown += "".join(f"\n::: {name}\n" for name in names[module] if name not in names)
+        for name in names[module]:
+            if f"{module}.{name}" not in names:
+                members = re.findall(rf"(?m)^{name}\.(\w+)", listed)
+                markdown += f"\n::: {module}.{name}\n    options:\n      members: {members}\n"
     return markdown

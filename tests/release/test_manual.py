@@ -110,7 +110,7 @@ def test_links_lead_to_a_file_and_a_heading(page):
 
 def test_the_tutorial_quotes_the_example_and_adds_keys_that_a_case_takes(case_file):
     tutorial = PAGES[ROOT / "docs/tutorial.md"]
-    assert blocks("text", tutorial)[0] in BUILT_IN["scada"].case
+    assert blocks("text", tutorial)[0] in BUILT_IN["scada"].text
     pytest.importorskip("optiwindnet")
     yaml = YAML(typ="safe")
     added = yaml.load(re.search(r"<<'END'\n(.*?)END", tutorial, re.DOTALL)[1])
