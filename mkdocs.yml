@@ -6,7 +6,7 @@ use_directory_urls: false  # so that the site also opens from a folder
 theme:
   name: mkdocs
   navigation_depth: 3
-  highlightjs: false  # it loads from the web, and offline its absence unstyles every table
+  highlightjs: false  # it would load from the web
 
 nav:
   - Start:
