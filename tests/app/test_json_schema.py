@@ -6,6 +6,7 @@ import pytest
 from jsonschema import Draft202012Validator
 from ruamel.yaml import YAML
 
+from benchmarks.inputs import REFERENCE
 from tests.support import command
 from wakejax.app import case_schema
 from wakejax.app.examples import EXAMPLES
@@ -13,7 +14,7 @@ from wakejax.app.examples import EXAMPLES
 SCHEMA = Draft202012Validator(case_schema())
 MANUAL = "".join(page.read_text() for page in Path(__file__).parents[2].glob("docs/**/*.md"))
 TEXTS = {name: example.text for name, example in EXAMPLES.items()}
-TEXTS |= {path.name: path.read_text() for path in sorted(Path("/work/shared/cases").glob("*.yaml"))}
+TEXTS |= {path.name: path.read_text() for path in sorted(REFERENCE.glob("cases/*.yaml"))}
 
 
 def keys_of(text):

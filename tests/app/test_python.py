@@ -133,6 +133,7 @@ def test_a_run_that_python_began_is_resumed_by_python_or_the_command(case_file, 
     assert "a rough estimate" in result.stderr
 
 
-@pytest.mark.long
-def test_the_terminal_says_why_recorded_revenue_differs(case_file):
-    assert "no forecast error" in command("evaluate", case_file).stdout
+def test_the_terminal_says_what_its_revenue_is(case_file):
+    printed = command("evaluate", case_file).stdout
+    assert "no forecast error" in printed
+    assert "not of a year" in printed

@@ -72,7 +72,9 @@ def _as_table(data: xr.Dataset) -> pd.DataFrame | xr.Dataset:
     (dim,) = data.dims
     if data[dim].dtype.kind == "M":
         return data
-    units = {n: f"{n} [{v.units}]" for n, v in data.variables.items() if "units" in v.attrs}
+    units = {
+        n: f"{n} [{v.attrs['units']}]" for n, v in data.variables.items() if "units" in v.attrs
+    }
     return data.to_dataframe().reset_index(drop=dim not in data.coords).rename(columns=units)
 
 

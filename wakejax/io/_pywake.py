@@ -140,7 +140,7 @@ def _shear(level: float, ratios: np.ndarray) -> dict[str, Any]:
         return {}
     steps = np.log(_OTHER_HEIGHTS)[:, None]
     exponents, slopes = np.log(ratios) / steps, (ratios - 1) / steps
-    if np.allclose(*exponents, rtol=1e-6):
+    if np.allclose(exponents[0], exponents[1], rtol=1e-6):
         return {"height": level, "shear": _compact(exponents[0, :, None])}
     if np.allclose(slopes, slopes[0, 0], rtol=1e-6):
         return {"height": level, "roughness": level * np.exp(-1 / slopes[0, 0])}

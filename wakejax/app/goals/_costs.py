@@ -18,7 +18,7 @@ def _net_present_value(case: Case, seed: int) -> optim.Objective:
 
 
 lcoe = Goal(
-    "saving in cost of energy",
+    "cost of energy (LCOE)",
     "currency MWh-1",
     _cost_of_energy,
     lambda s: -s["lcoe"],

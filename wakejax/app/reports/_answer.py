@@ -47,8 +47,10 @@ def _gain(result: Result) -> str:
     before, after = (wording.sign * goal.read(score) for score in result.scores.values())
     if before == after:
         return f"The search found no layout that improves {wording.name} on the initial one."
-    change = _changes(wording.name, relative_gain(before, after))
-    sentence = f"The final layout {change}, from {wording.amounts(before, after)}"
+    change = f"{_changes(wording.name, relative_gain(before, after))},"
+    if before <= 0:  # of which a share would say nothing
+        change = f"{'lowers' if after < before else 'raises'} {wording.name}"
+    sentence = f"The final layout {change} from {wording.amounts(before, after)}"
     if summary["objective"] != "aep":
         sentence += f", and {_changes('net AEP', result.energy_gain)}"
     return sentence + _ranges_of_gain(result)

@@ -17,7 +17,7 @@ _CHECK_LABELS = {
     "held_out": "Objective, held-out period",
 }
 _DESIGN_VALUES = {
-    "lcoe": ("Cost of energy, per MWh", 1),
+    "lcoe": ("Cost of energy (LCOE), per MWh", 1),
     "npv": ("Net present value, millions", 1e6),
 }
 _GRID_LABELS = {
@@ -56,10 +56,7 @@ def headline_figures(summary: Summary) -> Figures:
         values = [read(evaluation) for evaluation in scored.values()]
         cells = ["" if value is None else form.format(value) for value in values]
         if compared:
-            shown = change and values[0] and values[1] is not None
-            cells.append(
-                f"{(values[1] - values[0]) / abs(values[0]) * 100:+z.2f} %" if shown else ""
-            )
+            cells.append(_change(values[0], values[1], form) if change else "")
         rows.append([label, *cells])
 
     add("Annual energy, GWh", lambda e: e["aep_gwh"], "{:,.2f}")
@@ -139,14 +136,26 @@ def headline_figures(summary: Summary) -> Figures:
     return Figures(["", *scored, *(["Change"] if compared else [])], rows)
 
 
+def _change(before: float | None, after: float | None, form: str) -> str:
+    """A share of a negative figure would say nothing, so that gets the difference."""
+    if not before or after is None:
+        return ""
+    if before < 0:
+        return ("+" if after > before else "") + form.format(after - before).lstrip("+")
+    return f"{(after - before) / before * 100:+z.2f} %"
+
+
 def footnote(figures: Figures) -> str:
     """For a table that stands without the report's notes."""
-    if not any(row[0] == _RECORDED for row in figures.rows):
-        return ""
-    return (
-        "Revenue at recorded wind and prices flatters: the record has no forecast error, and no "
-        "floor under its imbalance price."
-    )
+    labels, notes = [row[0] for row in figures.rows], []
+    if all(any(label.startswith(s) for label in labels) for s in ("Energy in ", "Revenue, ")):
+        notes.append("Revenue is that of the series' own hours, and not of a year.")
+    if _RECORDED in labels:
+        notes.append(
+            "Revenue at recorded wind and prices flatters: the record has no forecast error, and "
+            "no floor under its imbalance price."
+        )
+    return "\n".join(notes)
 
 
 def design_tables(summary: Summary) -> dict[str, Figures]:

@@ -83,7 +83,7 @@ def search_section(result: Result) -> Iterator[Section]:
     traces.append(result_dot | hovering("%{y:+.2f} %"))
     ended, exactly = (per_cent_of(each, sign="+") for each in (best[-1] / 100, summary["gain"]))
     text = (
-        f"The method {summary['method']} sought the most {GOALS[summary['objective']].label}, and "
+        f"The method {summary['method']} optimised {GOALS[summary['objective']].label}, and "
         f"the run took {summary['seconds']:,.0f} s. The result is a gain of {exactly}, scored on "
         f"all of the wind. The progress line ended at {ended}, as it is a quick estimate on a "
         "small sample of wind cases. That sample stays the same throughout, so that layouts "

@@ -1,8 +1,8 @@
 """Optimising, with a checkpoint after each stage."""
 
+import dataclasses
 from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
 
 from optim import Progress
 from wakejax.app.cases import Case, noting_warnings
@@ -16,7 +16,8 @@ from wakejax.base import InputError
 from wakejax.io import prepare_folder
 
 
-class Request(NamedTuple):
+@dataclasses.dataclass(frozen=True)
+class Request:
     """The keywords of `optimize`."""
 
     objective: str | None
