@@ -77,6 +77,20 @@ def test_messages_name_the_key_of_a_table_in_memory(case_file):
         assert "fill values" in app.load_case(keys).warnings[0]
 
 
+@pytest.mark.filterwarnings("ignore:.*were filled in")
+def test_a_resource_takes_fill_values_as_a_table_does(case_file):
+    wind = in_memory(case_file)["wind"]["series"][["wind_speed", "wind_direction"]]
+    wind = wind.rename_axis("time").copy()
+    wind.iloc[5, 0], wind.iloc[9, 0] = -9999, 99.9
+    with pytest.warns(wj.InputWarning, match="2 fill values"):
+        table = app.load_case(case_file, {"wind.series": wind})
+    with pytest.warns(wj.InputWarning, match="2 fill values"):
+        resource = app.load_case(
+            case_file, {"wind.series": None, "wind.resource": wind.to_xarray()}
+        )
+    assert_same(resource, table)
+
+
 def test_check_gives_what_its_command_prints(case_file):
     assert app.check(case_file) == command_json("check", case_file)
     assert "wind.series.csv" in app.check(in_memory(case_file))["files"]

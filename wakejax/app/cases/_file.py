@@ -49,11 +49,8 @@ def read_system_file(
 
 
 def _as_texts(settings: Settings) -> Sequence[str]:
-    def plain(value: Any) -> Any:
-        return value.tolist() if hasattr(value, "tolist") else str(value)
-
     if isinstance(settings, Mapping):
-        return [f"{key}={json.dumps(value, default=plain)}" for key, value in settings.items()]
+        return [f"{key}={json.dumps(value, default=str)}" for key, value in settings.items()]
     return [settings] if isinstance(settings, str) else settings
 
 

@@ -224,7 +224,7 @@ def _from_resource(source: str, wind: Wind, resource: xr.Dataset, hubs: np.ndarr
 def _series_of(wind: Wind, resource: xr.Dataset) -> Series:
     file, wanted = wind.source.file, ["wind_speed", "wind_direction"]
     wanted += [column.name for column in open_columns(wind) if column.name in resource]
-    frame = resource[wanted].to_dataframe()[wanted]
+    frame = resource[wanted].to_dataframe()[wanted].copy()
     if frame.index.has_duplicates:
         twice = frame.index[frame.index.duplicated()][0]
         raise InputError(f"{file}, key time: {twice} comes twice. Remove one.")
