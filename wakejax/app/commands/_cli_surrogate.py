@@ -6,7 +6,16 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from wakejax.app.commands._cli_common import Float64, Json, Overwrite, Seed, Settings, session, show
+from wakejax.app.commands._cli_common import (
+    Flags,
+    Float64,
+    Json,
+    Seed,
+    Settings,
+    session,
+    show,
+    with_flags,
+)
 from wakejax.base import InputError
 
 app = typer.Typer(help="Train or score a neural stand-in for a wake model.", no_args_is_help=True)
@@ -39,7 +48,10 @@ Outage = Annotated[
 
 
 @app.command()
+@with_flags(alone=True)
 def train(
+    flags: Flags,
+    notes: list[str],
     out: Annotated[Path, Option(metavar="FILE.npz", help="Weights. Metrics go to FILE.json.")],
     cases: Cases = None,
     teacher: Teacher = None,
@@ -73,34 +85,28 @@ def train(
         int | None, Option(help="Points that the blocking ratio counts. Default: 4.")
     ] = None,
     steps: Annotated[int | None, Option(min=1, help="Default: 200,000; 20,000 if learned.")] = None,
-    overwrite: Overwrite = False,
-    settings: Settings = None,
-    seed: Seed = 0,
-    as_json: Json = False,
-    float64: Float64 = False,
 ) -> None:
     """Train on a wake model or on a table of turbine speeds, and test on held-out farms."""
-    with session(float64, alone=True) as notes:
-        import surrogates
-        from wakejax.app.commands import _surrogate_runs as runs
-        from wakejax.app.commands._surrogate_data import Lessons
+    import surrogates
+    from wakejax.app.commands import _surrogate_runs as runs
+    from wakejax.app.commands._surrogate_data import Lessons
 
-        if start is not None and (
-            hidden or activation or features or rotor_points or smoothing is not None
-        ):
-            raise InputError(
-                "--from keeps the network's layers and features. Leave those flags out."
-            )
-        first = None if start is None else surrogates.load(None if start == "shipped" else start)
-        chosen = runs.features_for(features, smoothing=smoothing, rotor_points=rotor_points)
-        chosen = chosen if first is None else first.features
-        swept = (hidden or (), activation or (), learning_rate or ())
-        recipes = runs.recipes_for(chosen, *swept, steps=steps)
-        amounts = {"farms": farms, "wind_cases": wind_cases, "outage": outage, "seed": seed}
-        lessons = Lessons.from_flags(cases or (), settings or (), table, teacher, first, **amounts)
-        summary = runs.run_training(lessons, recipes, chosen, first, out, overwrite)
-        title = f"Surrogate of {lessons.label}"
-        show(summary | {"warnings": notes}, as_json, title, runs.score_figures(summary), out)
+    if start is not None and (
+        hidden or activation or features or rotor_points or smoothing is not None
+    ):
+        raise InputError("--from keeps the network's layers and features. Leave those flags out.")
+    first = None if start is None else surrogates.load(None if start == "shipped" else start)
+    chosen = runs.features_for(features, smoothing=smoothing, rotor_points=rotor_points)
+    chosen = chosen if first is None else first.features
+    swept = (hidden or (), activation or (), learning_rate or ())
+    recipes = runs.recipes_for(chosen, *swept, steps=steps)
+    amounts = {"farms": farms, "wind_cases": wind_cases, "outage": outage, "seed": flags.seed}
+    lessons = Lessons.from_flags(
+        cases or (), flags.settings or (), table, teacher, first, **amounts
+    )
+    summary = runs.run_training(lessons, recipes, chosen, first, out, flags.overwrite)
+    title = f"Surrogate of {lessons.label}"
+    show(summary | {"warnings": notes}, flags.as_json, title, runs.score_figures(summary), out)
 
 
 @app.command()
