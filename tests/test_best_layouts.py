@@ -22,6 +22,7 @@ def test_circular_farms_by_pywake(turbines, radius, mwh):
     assert 1000 * IEA37CaseStudy1(turbines).aep(*layout.T) == pytest.approx(mwh, abs=1)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("name", "gwh"), [("iea37-81", 2914.765), ("northwind-2023", 943.907)])
 def test_farms_on_real_sites(reference, name, gwh):
     case, layout = reference / "cases" / f"{name}.yaml", BEST / f"{name}.csv"

@@ -34,6 +34,7 @@ def test_each_weight_of_a_shuffled_rose_stays_with_its_bin():
     np.testing.assert_allclose(flat.ti, flat.speed / 100, rtol=1e-6)
 
 
+@pytest.mark.long
 @given(
     sectors=st.sampled_from([4, 12, 16, 36]),
     offset=st.sampled_from([0, 5, 7.5]),

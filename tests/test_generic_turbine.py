@@ -33,6 +33,7 @@ def test_the_curves_keep_to_physics(diameter, specific_power):
     assert not np.any(turbine.power_mw([2.9, 25.1]))
 
 
+@pytest.mark.long
 def test_many_types_each_keep_their_own_curves():
     tabled = wj.Turbine(112, 71, [3, 13, 25], [0, 3, 3], [0.8, 0.4, 0], yaw_loss_exponent=3)
     kinds = [wj.GenericTurbine(90 + 10 * i, 100, 2 + i, cut_out=20 + i) for i in range(5)]

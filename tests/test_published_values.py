@@ -7,6 +7,7 @@ from benchmarks import validation
 pytestmark = pytest.mark.usefixtures("reference")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("turbines", "layout", "mwh"), validation.IEA_37)
 def test_iea_task_37(turbines, layout, mwh):
     assert validation.iea_37_mwh(turbines, layout) == pytest.approx(mwh, abs=0.01)

@@ -68,6 +68,7 @@ def as_one_farm(x):
     return wj.Farm(SMALL_AND_LARGE, jax.numpy.append(x, X[3:]), Y, types=[0, 0, 0, 1, 1])
 
 
+@pytest.mark.long
 def test_neighbours_cast_wakes_and_earn_nothing():
     inflow = wj.Inflow(*random_wind(48))
 

@@ -69,6 +69,7 @@ def test_a_boundary_is_drawn_round_a_far_farm_from_either_origin(corner):
     assert axes.patches[0].get_path().contains_points(axes.collections[0].get_offsets()).all()
 
 
+@pytest.mark.long
 def test_a_steered_model_is_drawn_with_its_own_yaw():
     model = wj.Steered(MODEL, max_yaw=20)
     first = wj.plot.flow_map(model, FARM, WIND, Figure().add_subplot()).lines[0]

@@ -48,6 +48,7 @@ def fleet_of(*farms, model="niayifar", wind=None):
     return Fleet(wj.wake_model(model), farms, wj.Inflow(8, 270, 0.07), years, turbines)
 
 
+@pytest.mark.long
 def test_units_start_in_the_steady_state_and_forget_it_at_the_markov_rate():
     units, keys = Units([10.5, 0.25], 90, 30, 200), jax.random.split(jax.random.key(0), 8000)
     running = np.asarray(jax.vmap(units.running)(keys))
@@ -58,6 +59,7 @@ def test_units_start_in_the_steady_state_and_forget_it_at_the_markov_rate():
     np.testing.assert_allclose(jax.vmap(units.available_mw)(keys), running @ [10.5, 0.25], 1e-6)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(4))
 def test_without_storage_the_indices_are_those_of_convolution(seed):
     units = random_units(seed)
@@ -69,6 +71,7 @@ def test_without_storage_the_indices_are_those_of_convolution(seed):
         assert abs(value - exact) < 3 * error < 0.1 * exact
 
 
+@pytest.mark.long
 def test_a_year_does_not_depend_on_its_batch():
     system, key = system_of(random_units(0)), jax.random.key(1)
     many, few = (simulate_years(system, key, jnp.arange(*ends)) for ends in [(0, 40), (33, 36)])
@@ -76,6 +79,7 @@ def test_a_year_does_not_depend_on_its_batch():
     np.testing.assert_array_equal(many.unserved_mw[33:36], few.unserved_mw)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("memory", [2**28, 2**30])
 def test_an_accelerator_takes_more_years_at_once_and_stops_at_the_same_one(memory):
     system = system_of(random_units(0))
@@ -175,6 +179,7 @@ def test_the_table_errs_by_what_it_says_and_its_outage_correction_helps():
     assert np.median(np.abs(found.power_curve - direct.power_curve)) < 0.02
 
 
+@pytest.mark.long
 def test_a_fleet_that_never_varies_has_its_own_power_as_capacity_credit():
     fleet = fleet_of(random_farm(16), model="none", wind=(9.0, 270.0))
     fleet = dataclasses.replace(fleet, turbines=Units(np.full(16, 3.0), 1, 0, HOURS))

@@ -51,6 +51,7 @@ def test_a_drifting_process_is_refused():
         Varma.scalar([0.7, 0.4], [], std=1)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("turned", [0, 125], ids=["south-west", "about north"])
 @pytest.mark.parametrize("kind", ["fitted", "resampled"])
 def test_drawn_wind_keeps_distribution_rose_memory_season_and_hour(kind, turned):

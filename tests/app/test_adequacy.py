@@ -37,6 +37,7 @@ def write_series(path, start, step="h", **columns):
     table.to_csv(path, index=False)
 
 
+@pytest.mark.long
 def test_the_least_case_has_its_closed_form(plain):
     summary = command_json("adequacy", plain, "--out", plain / "run")
     for key, exact in {"lole_h": 0.19 * 8760, "loee_mwh": (0.18 * 50 + 0.01 * 150) * 8760}.items():

@@ -57,6 +57,7 @@ def assert_gives_the_reported_power(out, atol):
     np.testing.assert_allclose(result.power_after[scored], power[scored], atol=atol)
 
 
+@pytest.mark.long
 def test_it_finds_what_was_hidden_and_the_written_case_scores_as_reported(case, tmp_path):
     summary = command_json("calibrate", case, "--out", tmp_path / "out")
     found = values(summary)
@@ -76,6 +77,7 @@ def test_it_finds_what_was_hidden_and_the_written_case_scores_as_reported(case, 
     assert_fits_a_phone(moved / "out/report.html")
 
 
+@pytest.mark.long
 def test_evaluate_scores_a_meter_on_its_own_step_with_the_cases_losses(case):
     loaded = load_case(case)
     free = wj.simulate(loaded.model, loaded.farm, loaded.climate.inflow).power_mw.sum(axis=1)

@@ -80,6 +80,7 @@ def test_turned_energy_is_held_against_the_gain_in_energy_not_in_cost(turned, fr
     assert is_fragile(summary | {"gain_checks": {"turned": turned}}) == fragile
 
 
+@pytest.mark.long
 def test_net_present_value_discounts_the_revenue_of_a_year(case_file):
     summary = command_json("evaluate", case_file, *flags(COSTS))
     yearly = summary["revenue"]["joint"]["net"] * 8760 / 96
@@ -87,6 +88,7 @@ def test_net_present_value_discounts_the_revenue_of_a_year(case_file):
     assert summary["npv"] == pytest.approx(expected, rel=1e-5)
 
 
+@pytest.mark.long
 def test_calendar_scenarios_and_their_frontier(case_file):
     table = synthetic_table(24 * 29)
     table.to_csv(case_file.parent / "series.csv", index=False)
@@ -153,6 +155,7 @@ def test_impossible_settings(case_file, settings, parts):
     assert_refused(command("check", case_file, *flags(*settings)), *parts)
 
 
+@pytest.mark.long
 def test_the_examples_are_of_the_stated_shape():
     island, years = load("island")[0], load("ten-years", "contract.period=resampled")[0]
     assert (island.farm.size, island.min_spacing) == (50, 1200)
@@ -162,6 +165,7 @@ def test_the_examples_are_of_the_stated_shape():
     assert all("synthetic" in case.name for case in (island, years))
 
 
+@pytest.mark.long
 def test_borssele_against_scipy(reference):
     case = load(reference / "cases/borssele-lcoe.yaml")[0]
     summary, points = evaluate(case).summary, case.positions.points
@@ -176,6 +180,7 @@ def test_borssele_against_scipy(reference):
     assert read == pytest.approx([array, export, lcoe], rel=1e-5)
 
 
+@pytest.mark.long
 def test_northwinds_contract_gives_the_checked_values(reference):
     path = reference / "cases/northwind-contract.yaml"
     checked = {"volume_mw": 85.55, "objective": 49.2157e6, "cvar": 46.7529e6, "mean": 71.3804e6}

@@ -58,6 +58,7 @@ def test_with_no_spread_and_no_reserve_income_is_price_times_power(tomorrow):
     assert incomes["power_curve_settled"] == pytest.approx(settled, rel=1e-4)
 
 
+@pytest.mark.long
 def test_linear_costs_on_all_scenarios_earn_more(tomorrow):
     settings = [*QUICK, "schedule.all_scenarios=true", "schedule.offer_prices=null"]
     quadratic, linear = (
@@ -67,6 +68,7 @@ def test_linear_costs_on_all_scenarios_earn_more(tomorrow):
     assert linear["baseline"] > quadratic["baseline"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("day", "hours"), [("2030-03-31", 23), ("2030-10-27", 25)])
 def test_days_on_which_the_clocks_change(tomorrow, tmp_path, day, hours):
     forecast = pd.concat([pd.read_csv(tomorrow / "forecast.csv")] * 2)
@@ -95,6 +97,7 @@ def test_impossible_settings_are_refused(tomorrow, setting, message):
     assert_refused(command("schedule", tomorrow, *FLAGS, "--set", setting), message)
 
 
+@pytest.mark.long
 def test_the_table_of_yaw_angles_gives_its_own_powers(case_file, tmp_path):
     bins = ["--set", "steering={direction_step: 10, speeds: [6, 8, 10], max_yaw: 20}"]
     summary = command_json("steer", case_file, *bins, "--out", tmp_path / "run")

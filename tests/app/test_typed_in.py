@@ -31,6 +31,7 @@ def typed(tmp_path):
     return tmp_path / "case.yaml"
 
 
+@pytest.mark.long
 def test_it_is_the_same_farm_as_in_python(typed):
     turbine = wj.Turbine(100, 80, [3, 12, 25], [0, 3, 3], [0.8, 0.75, 0.1])
     farm, model = wj.Farm(turbine, [0, 400, 800], [300] * 3), wj.wake_model("bastankhah")
@@ -42,6 +43,7 @@ def test_it_is_the_same_farm_as_in_python(typed):
     assert load(typed)[0].constraints.boundary.outline().area == 540_000
 
 
+@pytest.mark.long
 def test_python_optimises_a_case_as_the_command_does(typed):
     shares = []
     summary, result = optimize(load_case(typed, {"optimize.steps": 100}), 0, shares.append)

@@ -137,6 +137,7 @@ def test_losses_are_part_of_a_run_and_a_checkpoint_from_before_them_had_none(pat
     assert differences(lossy, other) == ["`losses` section"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("limit", "doubts"),
     [

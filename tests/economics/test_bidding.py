@@ -38,6 +38,7 @@ shares = forecasts(st.floats(0.001, 1), st.just(0.0), st.just(1.0))
 search = jax.jit(best_bids)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("x64", "tolerance"), [(True, 1e-8), (False, 0.05)])
 @settings(max_examples=150)
 @given(

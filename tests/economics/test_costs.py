@@ -55,6 +55,7 @@ def test_the_tree_is_scipys_even_among_ties(count, seed, on_grid):
     assert compiled_length(*points.T) == pytest.approx(scipy_length(points), rel=1e-5)
 
 
+@pytest.mark.long
 @pytest.mark.usefixtures("float64")
 def test_the_cost_of_energy_and_its_gradient_match_a_cash_flow():
     farm = random_farm(12, pitch=600)

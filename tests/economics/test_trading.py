@@ -42,6 +42,7 @@ def test_zeros_take_a_fixed_deviation_and_limits_hold():
     assert unfloored.prices.imbalance_price.mean() == pytest.approx(50, rel=0.01)
 
 
+@pytest.mark.long
 def test_perfect_forecasts_earn_price_times_energy():
     fields = [f.name for f in dataclasses.fields(wj.ForecastErrors) if f.name != "max_wind_speed"]
     climate, market = synthetic_market(errors=wj.ForecastErrors(**dict.fromkeys(fields, 0.0)))
@@ -55,6 +56,7 @@ def test_perfect_forecasts_earn_price_times_energy():
         np.testing.assert_allclose(settlement.supplied_mwh, power, atol=1e-4)
 
 
+@pytest.mark.long
 def test_freer_modes_earn_more_and_the_standard_error_is_the_spread_over_seeds():
     climate, market = synthetic_market()
     runs = [wj.trade(MODEL, random_farm(), climate, market, samples=20, seed=s) for s in range(60)]
@@ -71,6 +73,7 @@ def test_two_layouts_see_the_same_forecasts():
     assert abs(one.expected.net.sum() - other.expected.net.sum()) < 0.02 * one.standard_error
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("varying_ti", [False, True])
 def test_power_table_keeps_the_energy(varying_ti):
     rng = np.random.default_rng(0)

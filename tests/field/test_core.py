@@ -20,11 +20,13 @@ def script(reference):
     return lambda folder: str(reference / "field/inputs" / folder / "run.py")
 
 
+@pytest.mark.long
 def test_cumulative_curl_does_not_depend_on_the_order_of_the_list(script):
     found = runpy.run_path(script("curl-depends-on-order"))
     np.testing.assert_allclose(found["backwards"], found["listed"], atol=1e-6)
 
 
+@pytest.mark.long
 def test_nor_does_it_under_yaw():
     x, y = (560.0 * axis.ravel() for axis in np.mgrid[:3, :3])
     model, inflow = wj.wake_model("cumulative_curl"), wj.Inflow(8, [270, 0, 45], 0.06)
@@ -34,6 +36,7 @@ def test_nor_does_it_under_yaw():
     np.testing.assert_allclose(shuffled.power_mw, listed[:, order], atol=1e-6)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("limits", [[25, 0, 25], [25, 5, 0], [10, 25, 25], [0, 25, 5]])
 def test_each_turbine_keeps_its_own_yaw_limit(script, limits):
     found = runpy.run_path(script("yaw-limits-per-turbine"))
@@ -56,6 +59,7 @@ def test_yaw_limits_need_one_number_for_each_turbine():
         wj.Steered(wj.wake_model(), max_yaw=np.array([25, 0])).plan(farm, wind)
 
 
+@pytest.mark.long
 def test_nothing_yaws_for_a_ripple_in_rated_power(reference):
     case = wakejax.app.load_case(reference / "field/inputs" / "yaw-on-ripples")
     plan = wj.Steered(case.model).plan(case.farm, wj.Inflow([8, 15, 16, 19, 22], 270, 0.06))

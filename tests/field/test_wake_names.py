@@ -37,6 +37,7 @@ def gwh(case, power_mw):
     return np.average(power_mw, weights=np.ravel(case.climate.hours)) * HOURS / 1000
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "name", ["foxes-windio", pytest.param("wifa-boundary", marks=pytest.mark.long)]
 )
@@ -59,6 +60,7 @@ def test_wifa_and_foxes_have_pywakes_energy(reference, name):
     np.testing.assert_allclose(flow.speed, result.WS_eff.T, atol=5e-3)
 
 
+@pytest.mark.long
 def test_floris_has_its_own_energy(reference):
     path = reference / "field/files" / "floris-input" / "gch.yaml"
     (peer := floris.FlorisModel(path)).run()

@@ -43,6 +43,7 @@ def against_floris(path):
     return evaluate(case).summary["aep_gwh"] / expected - 1, warned
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "changes",
     [

@@ -110,6 +110,7 @@ def test_wind_is_interpolated_to_finer_prices_round_north(tmp_path):
     assert list(frame.wind_direction % 360) == [350, 0, 10, 10]
 
 
+@pytest.mark.long
 @given(st.sampled_from([(10, 15), (10, 60), (15, 60), (5, 30)]), st.integers(0, 99))
 def test_finer_wind_is_averaged_round_the_circle(tmp_path_factory, steps, seed):
     folder, rng = tmp_path_factory.mktemp("series"), np.random.default_rng(seed)

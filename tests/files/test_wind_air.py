@@ -188,6 +188,7 @@ def test_a_windio_profile_that_ends_below_the_hubs_is_taken_on_by_its_shear(case
     np.testing.assert_allclose(at_hub(case), SPEED, rtol=1e-5)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("source", ["series: wind.csv", "weibull: sectors.csv, direction_step: 30"])
 def test_air_by_case_is_written_to_windio(case_file, source):
     folder = case_file.parent

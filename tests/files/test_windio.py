@@ -46,6 +46,7 @@ def test_every_plant_example_is_read_or_refused_by_feature(tmp_path, path):
     assert 3 < case.farm.capacity_mw / case.farm.size < 17
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("system", "published"),
     [(SIXTEEN, 366.94157), (SIXTEEN.replace("1_2", "4"), 2851.09641)],
@@ -72,6 +73,7 @@ def test_the_wake_model_of_a_file_is_pywakes(tmp_path):
     np.testing.assert_allclose(flow.speed[0], peer(x, y, wd=270, ws=9).WS_eff.squeeze(), rtol=1e-5)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("layout", "published"), [("Irregular", 3429.63), ("Regular", 3385.51)])
 def test_borssele_in_the_first_dialect(reference, layout, published):
     system = reference / f"data/borssele-740/ROWP_{layout}_System.yaml"
@@ -92,6 +94,7 @@ def test_settings_change_what_the_file_gives():
 MIXED = "name,x,y,hub_height\n007,500100,5720200,80\nno,500500,5720300,120\n"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "settings",
     [

@@ -35,6 +35,7 @@ def on_both(function, other=GPU):
     return function(), theirs
 
 
+@pytest.mark.long
 @pytest.mark.usefixtures("float64")
 @pytest.mark.parametrize("memory", [2**34, 20_000], ids=["all at once", "two at a time"])
 def test_starts_in_a_batch_go_where_they_go_in_turn(memory):

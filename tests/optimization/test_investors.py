@@ -61,6 +61,7 @@ def test_an_optimiser_improves_it(objectives, name, method):
     assert result.value - before > 0.005 * abs(before)
 
 
+@pytest.mark.long
 def test_without_wakes_the_cheapest_farm_huddles_at_the_shore():
     energy = optim.AnnualEnergy(wj.wake_model("none"), FARM, CLIMATE)
     layout = optim.optimize(optim.CostOfEnergy(energy, COSTS), SITE, LAYOUT, optim.SLSQP()).layout

@@ -42,6 +42,7 @@ def run(name, objective, constraints, layout, **options):
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["slsqp", "trust-constr", "epf-enopt", "enopt", "search"])
 def test_five_charges_form_a_pentagon(name):
     # From the huddle, the nearest optimum is a square with one charge at its centre.
@@ -60,6 +61,7 @@ def test_binding_rules_are_met_exactly_in_a_corner(name):
     np.testing.assert_allclose(sorted(result.layout.tolist()), expected, atol=0.5)
 
 
+@pytest.mark.long
 def test_search_carries_turbines_to_another_parcel():
     parcels = wj.Polygons(shapely.box(0, 0, 600, 600), shapely.box(2600, -400, 3400, 400))
     start = [[100, 100], [500, 100], [300, 500]]
@@ -68,6 +70,7 @@ def test_search_carries_turbines_to_another_parcel():
     assert result.value == pytest.approx(-(200**2) / 1e6, rel=0.02)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["slsqp", "epf-enopt", "aligned", "search"])
 def test_fixed_turbines_stay_and_are_kept_clear_of(name):
     start = np.vstack([[990.0, 0], [1100, 150], HUDDLE[:3]])
@@ -79,6 +82,7 @@ def test_fixed_turbines_stay_and_are_kept_clear_of(name):
     assert result.layout[2:, 0].min() > 500
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["slsqp", "epf-enopt", "aligned"])
 def test_a_resumed_run_ends_where_the_unbroken_one_does(name):
     stages = itertools.count()
@@ -113,6 +117,7 @@ def test_a_plain_function_is_optimised_without_gradients():
         optim.optimize(energy, DISC, HUDDLE, optim.SLSQP())
 
 
+@pytest.mark.long
 def test_aligned_turbines_fill_a_square_with_its_own_grid():
     square = optim.Constraints(wj.Polygons(shapely.box(0, 0, 1000, 1000)), 200)
     method, start = optim.Aligned(grids=3), np.random.default_rng(0).uniform(0, 1000, (9, 2))

@@ -24,6 +24,7 @@ def assert_within_noise(samples, expected):
     assert (np.abs(np.mean(samples, axis=0) - expected) < 4 * error).all()
 
 
+@pytest.mark.long
 def test_sampler_weighs_every_case_as_one_on_average():
     importance = np.random.default_rng(0).uniform(0.05, 1, 30)
     importance[7] = 0
@@ -33,6 +34,7 @@ def test_sampler_weighs_every_case_as_one_on_average():
     np.testing.assert_allclose(counted, importance > 0, atol=0.06)
 
 
+@pytest.mark.long
 def test_energy_estimate_and_its_gradient_are_unbiased():
     farm, (climate, _) = random_farm(), synthetic_market()
     objective, layout = (
@@ -56,6 +58,7 @@ def test_an_objectives_method_can_be_jitted_as_it_is():
         assert jax.jit(objective.value)(layout) == pytest.approx(float(objective.value(layout)))
 
 
+@pytest.mark.long
 def test_revenue_estimate_is_unbiased_at_its_number_of_forecasts():
     farm, (climate, market) = random_farm(), synthetic_market()
     objective = optim.Revenue(MODEL, farm, climate, market, batch=8, batch_samples=20)
@@ -64,6 +67,7 @@ def test_revenue_estimate_is_unbiased_at_its_number_of_forecasts():
     assert_within_noise(values, np.mean([run["joint"].expected.net.sum() for run in runs]))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("samples", [5, 500])  # simulated directly, and through the power table
 def test_revenue_gradient_matches_differences(samples, float64):
     farm, (climate, market) = random_farm(4), synthetic_market()

@@ -37,6 +37,7 @@ def test_a_nearly_feasible_layout_barely_moves():
     assert np.abs(repaired - layout).max() < 1.6
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("count", [8, 500])  # the densest packing holds 7
 def test_a_site_too_small_says_so(count):
     constraints = optim.Constraints(wj.Circle(0, 0, 200), 200)
@@ -44,6 +45,7 @@ def test_a_site_too_small_says_so(count):
         optim.optimize(Attraction(), constraints, np.zeros((count, 2)))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "transform",
     [None, optax.sgd(0.5), optax.chain(optax.clip(1.0), optax.rmsprop(0.5)), optax.lbfgs()],
@@ -75,6 +77,7 @@ def test_several_starts_differ_are_seeded_and_give_the_best():
     assert not np.array_equal(result.progress.layouts, run(2).progress.layouts)
 
 
+@pytest.mark.long
 def test_an_interrupted_run_gives_its_best_and_resumes_to_the_same_end():
     farm, (climate, _) = random_farm(6, pitch=260), synthetic_market()
     objective = optim.AnnualEnergy(wj.wake_model("bastankhah"), farm, climate, batch=16)

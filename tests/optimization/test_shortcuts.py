@@ -15,6 +15,7 @@ LAYOUT = np.column_stack([FARM.x, FARM.y])
 CLIMATE = wj.Climate.from_weibull([0, 120, 240], [0.2, 0.15, 0.65], [8, 7, 11], 2.2, 0.07)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("goal", ["energy", "revenue"])
 def test_a_simplified_objective_ranks_layouts_as_the_whole_one(goal):
     objective = optim.AnnualEnergy(MODEL, FARM, CLIMATE)

@@ -48,11 +48,13 @@ def test_mixed_turbines_with_shear(preset, float64, overlap_for_narrow_wakes):
     assert difference_from_pywake(*arguments, height=100, shear=0.14) < 1e-9
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("preset", PUBLISHED_PRESETS)
 def test_published_models_on_mixed_farms(preset, overlap_for_narrow_wakes):
     assert energy_difference(preset, seeds=2) < 3e-5
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "preset", ["niayifar", *(pytest.param(p, marks=pytest.mark.long) for p in PUBLISHED_PRESETS)]
 )
@@ -85,6 +87,7 @@ def test_other_parts(preset, change, keyword, name, arguments, float64):
     assert difference_from_pywake(wj.wake_model(preset, **change), peer, [SMALL], 12, 2) < 1e-9
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("preset", "blockage", "tolerance"),
     [

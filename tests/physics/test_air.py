@@ -20,6 +20,7 @@ def test_a_shear_for_each_case_goes_by_case_and_not_by_turbine(shear):
     np.testing.assert_allclose(speed, by_hand, rtol=1e-5)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["niayifar", "cumulative_curl"])
 def test_cases_in_their_own_air_equal_each_alone_on_curves_brought_to_that_air(name):
     model, speeds = wj.wake_model(name), np.array([4.0, 8.0, 11.5, 24.9, 25.5])
@@ -36,6 +37,7 @@ def test_cases_in_their_own_air_equal_each_alone_on_curves_brought_to_that_air(n
     assert together[0, 1, 0] < 0.8 * together[1, 1, 0]
 
 
+@pytest.mark.long
 def test_revenue_in_changing_air_is_that_of_the_speeds_that_stand_for_it():
     climate, market = synthetic_market(48, errors=wj.ForecastErrors(wind_speed=0.0))
     rng, wind, farm = np.random.default_rng(0), climate.inflow, random_farm(4)
@@ -53,6 +55,7 @@ def test_revenue_in_changing_air_is_that_of_the_speeds_that_stand_for_it():
     np.testing.assert_allclose(*values, rtol=1e-4)
 
 
+@pytest.mark.long
 def test_the_mean_air_keeps_each_cases_power():
     wind = wj.Inflow([6, 8, 10], 270, 0.07, height=40, shear=[0, 0.1, 0.4], air_density=[1, 1, 1.3])
     farm = wj.Farm(SHEET.turbine(), [0, 500], [0, 0])

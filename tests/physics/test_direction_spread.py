@@ -29,6 +29,7 @@ def by_brute_force(speed, direction, std, ti=0.06, **control):
     return np.einsum("e,...et->...t", DENSITY, flow.power_mw)
 
 
+@pytest.mark.long
 @given(st.floats(0.01, 13), st.floats(-20, 20))
 def test_power_is_the_mean_over_the_spread_and_speed_is_not(std, turn):
     wind = wj.Inflow(SPEEDS, DIRECTIONS + turn, 0.06, direction_std=std)
@@ -46,6 +47,7 @@ def test_yaw_and_stops_hold_at_every_node():
     np.testing.assert_allclose(found, wanted, 3e-3)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("std", [0.5, 4, 20])
 def test_a_rose_shares_its_solutions(std):
     directions = np.r_[np.arange(0, 360, 5.0)[:-1], 269.3][:, None]

@@ -21,6 +21,7 @@ def mean(function, weights=WEIGHTS):
     return np.average([function(wj.wake_model(name)) for name in NAMES], 0, weights)
 
 
+@pytest.mark.long
 @given(st.tuples(st.floats(0, 10), st.floats(0.01, 10)))
 def test_power_and_speed_are_the_members_means(weights):
     def solved(model):
@@ -30,6 +31,7 @@ def test_power_and_speed_are_the_members_means(weights):
     np.testing.assert_allclose(solved(wj.Ensemble(NAMES, weights)), mean(solved, weights), 1e-5)
 
 
+@pytest.mark.long
 def test_a_flow_map_is_the_mean_map():
     def mapped(model):
         return wj.speed_at(model, FARM, WIND, [900.0, 40.0], [20.0, 700.0])
@@ -49,6 +51,7 @@ def test_gradients_reach_the_weights_and_the_members_constants():
     assert float(slope.models[0].deficit.k) == pytest.approx(0.75 * (up - down) / 2e-3, 0.01)
 
 
+@pytest.mark.long
 def test_an_estimate_draws_each_member_by_its_weight_on_the_same_cases():
     keys = jax.random.split(jax.random.key(0), 2000)
 

@@ -36,6 +36,7 @@ def assert_equal(own, expected):
     assert np.quantile(np.abs(own - expected), 0.9) < 1e-3
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("most_yaw", [0, 25])
 @pytest.mark.parametrize("seed", range(3))
 def test_mixed_farms_have_floriss_energy(seed, most_yaw):

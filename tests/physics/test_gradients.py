@@ -109,6 +109,7 @@ def test_float32_gradient_is_close_to_float64_also_under_vmap():
     np.testing.assert_allclose(single, double, atol=1e-4 * np.abs(double).max())
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("superposition", [wj.LinearSum(), wj.LargestDeficit()])
 def test_a_gradient_in_several_batches_stores_no_wind_case_for_each_pair(superposition):
     count, model = 2000, dataclasses.replace(wj.wake_model(), superposition=superposition)

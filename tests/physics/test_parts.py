@@ -43,6 +43,7 @@ def test_every_constant_is_set_by_name_and_keeps_the_program(preset):
     assert all(map(eqx.is_inexact_array, jax.tree.leaves(model)))
 
 
+@pytest.mark.long
 def test_filter_grad_reaches_constants_and_a_change_does_not_compile(float64):
     farm, inflow, traces = random_farm(), wj.Inflow(*random_wind()), []
 

@@ -34,6 +34,7 @@ def flow_and_gradient(model, farm, inflow):
     return eqx.filter_grad(total, has_aux=True)((jax.tree.map(jnp.asarray, model), farm, inflow))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "preset",
     [*WAKE_PRESETS, "none", *(pytest.param(p, marks=pytest.mark.long) for p in PUBLISHED_PRESETS)],
@@ -107,6 +108,7 @@ def test_a_case_does_not_depend_on_its_batch():
     np.testing.assert_allclose(in_chunks, gradient, atol=1e-5)
 
 
+@pytest.mark.long
 def test_a_stopped_turbine_is_as_good_as_gone():
     farm, inflow = random_farm(), wj.Inflow(*random_wind())
     stopped = np.arange(24) % 9
@@ -133,6 +135,7 @@ def test_too_many_results_are_refused_at_once():
         wj.simulate(NIAYIFAR, random_farm(), rose)
 
 
+@pytest.mark.long
 def test_importing_changes_no_jax_setting():
     script = (
         "import jax; before = dict(jax.config.values)\n"

@@ -37,6 +37,7 @@ def assert_alike(found, expected, share=1e-4):
     np.testing.assert_allclose(found, expected, atol=share * np.abs(expected).max())
 
 
+@pytest.mark.long
 def test_the_solvers_agree_in_float32():
     of_capacity, of_gradient = solver_differences(wj.wake_model(), 20, 24)
     assert of_capacity < 1e-6
@@ -71,6 +72,7 @@ def test_both_solvers_gradients_by_everything_match_differences(name, float64):
     assert float(slope @ step) == pytest.approx(float(difference), rel=1e-5)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("device", [CPU, accelerator()], ids=["cpu", "accelerator"])
 def test_a_dense_line_of_100_settles_also_at_cut_in_and_cut_out(device):
     """Whether each turbine runs then hangs on all before it, far past the usual passes."""
@@ -103,6 +105,7 @@ def test_auto_chooses_by_the_device_and_the_work():
     assert gpu.solver_for(72, 100_000) == gpu.solver_for(5, 10) == CPU.solver_for(72, 1) == "sweep"
 
 
+@pytest.mark.long
 def test_passes_with_no_test_are_near_enough_for_an_estimate():
     farm, inflow = random_farm(20), wj.Inflow(*random_wind(24))
     with as_if_on(accelerator()), without_stalls():
@@ -144,6 +147,7 @@ with jax.set_mesh(wj.device_mesh()):
     subprocess.run([sys.executable, "-c", script], check=True, env=environment)
 
 
+@pytest.mark.long
 def test_blockage_with_no_steady_state_is_never_silent():
     """Just past cut-in, one turbine's start can stop another, whose stop then stops the first."""
     turbine = wj.Turbine(110, 80, [3, 12, 25], [0.05, 3, 3], [0.85, 0.75, 0.1])

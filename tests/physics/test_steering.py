@@ -30,6 +30,7 @@ def test_a_row_gains_as_much_as_by_brute_force_even_dead_in_line(preset, share):
     assert plan.power_mw[0] > 1.05 * plan.unsteered_mw[0]
 
 
+@pytest.mark.long
 def test_a_plan_keeps_its_limits_never_loses_and_is_what_the_solver_gives():
     farm, inflow = random_farm(), wj.Inflow(*random_wind(40))
     plan = wj.Steered(MODEL, max_yaw=15, min_yaw=-5).plan(farm, inflow)
@@ -40,10 +41,12 @@ def test_a_plan_keeps_its_limits_never_loses_and_is_what_the_solver_gives():
         np.testing.assert_allclose(flow.power_mw.sum(axis=1), power, atol=1e-4)
 
 
+@pytest.mark.long
 def test_nothing_yaws_in_a_calm_above_rated_or_in_a_storm():
     assert not wj.Steered(MODEL).plan(ROW, wj.Inflow([0, 2, 18, 26], 270, 0.06)).yaw.any()
 
 
+@pytest.mark.long
 def test_neighbours_do_not_yaw_and_are_not_steered_for():
     others = wj.Farm(TURBINE, [-660, 660], [0, 0])
     farm = wj.Farm(TURBINE, [0], [0], neighbours=others)

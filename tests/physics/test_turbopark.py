@@ -33,6 +33,7 @@ def test_a_pair_in_every_direction(table):
     assert found[~is_waked].min() > sweep.wws[is_waked].max()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("example", [1, 2])
 def test_the_examples(table, example):
     rows = table(f"example-{example}")

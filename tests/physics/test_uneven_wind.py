@@ -39,6 +39,7 @@ def test_speed_ups_act_as_in_pywake(preset):
     np.testing.assert_allclose(flow.speed, peer.WS_eff.transpose("wd", "ws", "wt"), rtol=2e-5)
 
 
+@pytest.mark.long
 @pytest.mark.usefixtures("float64")
 def test_the_gradient_follows_the_speed_up():
     farm = random_farm()

@@ -44,6 +44,7 @@ def test_derating_is_that_of_floris():
     np.testing.assert_allclose(flow.power_mw, expected, atol=2e-4)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("layout", ["scattered", "in rows"])
 @pytest.mark.parametrize("yawed", [False, True])
 def test_cumulative_curl_is_within_one_percent_of_floris(layout, yawed):
@@ -58,6 +59,7 @@ def test_cumulative_curl_is_within_one_percent_of_floris(layout, yawed):
     np.testing.assert_allclose(flow.power_mw.sum(axis=1), expected, rtol=0.01)
 
 
+@pytest.mark.long
 def test_cumulative_curl_takes_mixed_turbines_as_floris_does():
     types = np.arange(9) % 2
     peers = [floris_model(c, X, Y, "cc", shear=0.12, deflection="gauss") for c in (SMALL, LARGE)]

@@ -73,6 +73,7 @@ def test_mixed_turbines_block_by_their_own_size_and_height():
     )
 
 
+@pytest.mark.long
 def test_smooth_features_tend_to_the_exact_ones():
     farm, inflow = random_farm(), wj.Inflow(*random_wind())
     exact, *smooth = (
@@ -83,6 +84,7 @@ def test_smooth_features_tend_to_the_exact_ones():
     assert np.abs(smooth[1] - exact).max() < 1e-3
 
 
+@pytest.mark.long
 def test_smooth_features_have_the_gradient_of_their_differences(float64):
     farm, inflow = random_farm(5), wj.Inflow(*random_wind())
 
@@ -94,6 +96,7 @@ def test_smooth_features_have_the_gradient_of_their_differences(float64):
     assert jax.grad(total)(farm.x) @ step == pytest.approx(difference, rel=1e-5)
 
 
+@pytest.mark.long
 def test_neighbours_block_as_the_farms_own_turbines_do():
     turbine, wind = wj.Turbine(*SMALL), wj.Inflow(8, 270, 0.07)
     beside = wj.Farm(turbine, [600], [0], neighbours=wj.Farm(turbine, [0], [10]))

@@ -66,6 +66,7 @@ def test_an_ensemble_teaches_the_speed_that_gives_its_mean_power():
     np.testing.assert_allclose(curve(record.speed), power, atol=1e-3)
 
 
+@pytest.mark.long
 def test_an_unwaked_turbine_sees_the_free_wind_and_none_sees_more(shipped):
     farm = wj.Farm(wj.Turbine(*SMALL), [0, 250, 500, 500], [0, 0, 0, 3000])
     speeds = np.float32([0, 4, 9, 26])
@@ -145,6 +146,7 @@ def test_learned_features_take_no_flag_of_the_fixed_ones(tmp_path, flags):
     assert "--features learned takes no" in result.stderr
 
 
+@pytest.mark.long
 def test_training_is_seeded_learns_and_ranks_a_sweep(split):
     good = surrogates.Recipe(hidden=(16,), steps=1500, batch=64, learning_rate=0.01)
     stuck = surrogates.Recipe(hidden=(16,), steps=1500, batch=64, learning_rate=1e-12, patience=3)

@@ -33,8 +33,8 @@ _ENTRY_POINTS = "wakejax.flow_models"
 
 def wake_model(name: str = DEFAULT_PRESET, /, **changes: Any) -> FlowModel:
     """A preset: `niayifar`, `niayifar_2016`, `turbopark`, `zong`, `super_gaussian`, `park`,
-    `bastankhah`, `iea37`, `jensen`, `yawed_gaussian`, `gch`, `cumulative_curl`, `none` or
-    `surrogate`.
+    `bastankhah`, `iea37`, `jensen`, `yawed_gaussian`, `gch`, `cumulative_curl`, `none`,
+    `surrogate`, `fast_surrogate` or `ensemble_surrogate`.
 
     `changes` may set any constant, or choose:
 
@@ -50,7 +50,7 @@ def wake_model(name: str = DEFAULT_PRESET, /, **changes: Any) -> FlowModel:
 
     A part takes a mapping too, of its own constants and perhaps its `name`. `gch` and
     `cumulative_curl` take constants, `points_across`, `secondary_steering` and
-    `yaw_added_recovery`. The surrogate takes `weights`, the path of a file.
+    `yaw_added_recovery`. A surrogate takes `weights`, the path of a file.
 
     >>> import wakejax as wj
     >>> wj.wake_model("jensen", k=0.05, rotor="overlap").deficit
