@@ -32,6 +32,7 @@ def flags(*settings):
     return [part for setting in settings for part in ("--set", setting)]
 
 
+@pytest.mark.long
 def test_a_flat_tariff_works_with_a_rose_and_one_price_of_foundations(case_file):
     rose = "wind={rose: {wind_direction: [0, 270], wind_speed: 9, probability: 0.5}, ti: 0.07}"
     case, warned = load(case_file, TARIFF, COSTS, rose, "losses.availability=0.05")

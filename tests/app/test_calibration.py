@@ -111,6 +111,7 @@ def test_input_that_cannot_be_fitted_gets_a_message(case, tmp_path, change, sett
     assert_refused(command("calibrate", case, "--out", tmp_path / "out", *flags), *parts)
 
 
+@pytest.mark.long
 def test_a_clock_that_is_off_is_named_with_the_shift_that_mends_it(case):
     right = evaluate(load_case(case)).summary["measured"]
     edit(case, lambda scada: scada.shift(freq="3h"))
@@ -125,6 +126,7 @@ def test_evaluate_goes_on_in_a_wind_that_the_records_lack(case):
         assert "measured" not in evaluate(load_case(case)).summary
 
 
+@pytest.mark.long
 def test_a_fit_that_is_worse_in_the_held_out_period_is_not_taken(case, tmp_path):
     """There, the series is right as it stands."""
     wind = pd.read_csv(case.with_name("wind.csv"), index_col="time")

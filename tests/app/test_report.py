@@ -63,6 +63,7 @@ def scored(tmp_path_factory):
     return case, summary, dataset, render_report(case, summary, dataset)
 
 
+@pytest.mark.long
 def test_the_answer_has_the_p90_and_the_range_of_whole_years(scored):
     _, summary, dataset, page = scored
     power = dataset.net_power.to_series()

@@ -65,6 +65,7 @@ def test_freer_modes_earn_more_and_the_standard_error_is_the_spread_over_seeds()
     assert np.std(totals) == pytest.approx(runs[0]["joint"].standard_error, rel=0.25)
 
 
+@pytest.mark.long
 def test_two_layouts_see_the_same_forecasts():
     climate, market = synthetic_market()
     farm = random_farm()

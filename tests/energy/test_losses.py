@@ -22,6 +22,7 @@ def power(model, farm=FARM, wind=WIND, **control):
     return np.asarray(wj.simulate(model, farm, wind, **control).power_mw)
 
 
+@pytest.mark.long
 def test_a_stopped_turbine_is_as_if_it_were_not_there():
     rule = wj.Curtailment(turbines=[0, 4], sector=(300, 100), speed=(0, 12))
     holds = ((DIRECTION >= 300) | (DIRECTION < 100)) & (SPEED < 12)

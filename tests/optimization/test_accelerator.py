@@ -49,6 +49,7 @@ def test_starts_in_a_batch_go_where_they_go_in_turn(memory):
     np.testing.assert_allclose(batched.progress.history, in_turn.progress.history, rtol=1e-9)
 
 
+@pytest.mark.long
 @pytest.mark.usefixtures("float64")
 def test_a_run_that_began_on_a_cpu_ends_alike_on_an_accelerator():
     def run(**options):

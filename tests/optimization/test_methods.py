@@ -98,6 +98,7 @@ def test_a_resumed_run_ends_where_the_unbroken_one_does(name):
     np.testing.assert_array_equal(resumed.layout, unbroken.layout)
 
 
+@pytest.mark.long
 def test_a_resumed_search_keeps_what_it_had_found():
     def interrupt(_):
         raise KeyboardInterrupt

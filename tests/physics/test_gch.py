@@ -43,6 +43,7 @@ def test_mixed_farms_have_floriss_energy(seed, most_yaw):
     assert_equal(*both_powers(wj.wake_model("gch"), seed, most_yaw))
 
 
+@pytest.mark.long
 def test_constants_are_floriss_and_compile_nothing(caplog):
     both_powers(wj.wake_model("gch"), 0, 25)
     model = wj.wake_model("gch", k=0.01, alpha=0.4, scale=0.8, deflection={"k_ti": 0.2})

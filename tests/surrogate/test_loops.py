@@ -48,6 +48,7 @@ def both_modes(function):
     return jax.tree.leaves(jax.jit(run)(PLACES, STRENGTHS))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("loop", "brute_force"),
     [

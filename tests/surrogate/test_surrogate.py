@@ -82,6 +82,7 @@ def test_an_unwaked_turbine_sees_the_free_wind_and_none_sees_more(shipped):
     assert np.isfinite(gradient).all()
 
 
+@pytest.mark.long
 def test_input_outside_the_training_range_draws_a_warning(shipped):
     with pytest.warns(wj.InputWarning, match="turbulence intensity reaches 0.4"):
         shipped.check_range(random_farm(), wj.Inflow(8, 270, 0.4))
