@@ -98,7 +98,8 @@ def headline_figures(summary: Summary) -> Figures:
         add("   investment, millions", lambda e: e["investment"]["total"] / 1e6, "{:,.2f}")
         if "cables" not in first:
             add("   array cable, km", lambda e: e["array_cable_km"], "{:,.2f}")
-        add("   export cable, km", lambda e: e["export_cable_km"], "{:,.2f}")
+        if first["export_cable_km"]:
+            add("   export cable, km", lambda e: e["export_cable_km"], "{:,.2f}")
     if "cables" in first:
         add("Array cables, millions", lambda e: e["cables"]["cost"] / 1e6, "{:,.2f}")
         add("   length, km", lambda e: e["cables"]["length_km"], "{:,.2f}")
