@@ -59,7 +59,7 @@ def headline_figures(summary: Summary) -> Figures:
             cells.append(_change(values[0], values[1], form) if change else "")
         rows.append([label, *cells])
 
-    add("Annual energy, GWh", lambda e: e["aep_gwh"], "{:,.2f}")
+    add("Annual energy (AEP), GWh", lambda e: e["aep_gwh"], "{:,.2f}")
     first = next(iter(scored.values()))
     for name in first.get("ensemble", {}):
         add(f"   by {name}", functools.partial(_member_energy, name), "{:,.2f}")
@@ -94,7 +94,7 @@ def headline_figures(summary: Summary) -> Figures:
             add(_RECORDED, revenue("joint", "realised", "net"), "{:,.3f}")
         add("   energy supplied, GWh", revenue("joint", "supplied_gwh"), "{:,.2f}")
     if "lcoe" in first:
-        add("Cost of energy, per MWh", lambda e: e["lcoe"], "{:,.2f}")
+        add("Cost of energy (LCOE), per MWh", lambda e: e["lcoe"], "{:,.2f}")
         add("   investment, millions", lambda e: e["investment"]["total"] / 1e6, "{:,.2f}")
         if "cables" not in first:
             add("   array cable, km", lambda e: e["array_cable_km"], "{:,.2f}")

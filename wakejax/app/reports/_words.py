@@ -30,7 +30,7 @@ def listed(parts: Iterable[str]) -> str:
 
 # By patterns of a row's label.
 TERMS = {
-    "Annual energy, GWh": "Annual energy production (AEP) after wakes and blockage, but before "
+    "Annual energy (AEP), GWh": "Annual energy production after wakes and blockage, but before "
     "other losses.",
     "Annual energy by*": "The same layout, scored by the wake model that the surrogate imitates.",
     "Energy in*": "Over the series as it is. Annual figures are this, scaled to 8,760 hours.",
