@@ -10,6 +10,7 @@ from benchmarks.inputs import REFERENCE
 from tests.support import command
 from wakejax.app import case_schema
 from wakejax.app.examples import EXAMPLES
+from wakejax.flow import PRESETS, constants_of
 
 SCHEMA = Draft202012Validator(case_schema())
 MANUAL = "".join(page.read_text() for page in Path(__file__).parents[2].glob("docs/**/*.md"))
@@ -34,7 +35,7 @@ def mistyped(value):
                 yield from (value | {key: wrong} for wrong in mistyped(inner))
 
 
-OPEN = {"wake", "losses", "columns", "units", "where", "errors", "weibull", "rose", "turbines"}
+OPEN = {"losses", "columns", "units", "where", "errors", "weibull", "rose", "turbines"}
 OPEN |= {"renewables", "storage"}
 
 
@@ -63,6 +64,15 @@ def test_the_manuals_cases_are_valid():
         ("site: {min_spacing: 250, shore: {x: 0, y: 0}, turbulence_class: IIB}", True),
         ("cables: {substations: [0, 0], types: {turbines: 5}}", True),
         ("optimize: {turbines: [iea-15mw, {file: a.wtg}]}", True),
+        ("wake: {preset: jensen, k: 0.05, rotor: {name: grid, points_across: 4}}", True),
+        ("wake: {ensemble: [zong, {preset: gch, secondary_steering: 1}]}", False),
+        ("wake: {ensemble: [zong, {preset: gch, secondary_steering: false}]}", True),
+        ("wake: {blockage: self_similar, turbulence: null, deflection.k: 0.1}", True),
+        ("wake: {preset: jensen, kk: 0.05}", False),
+        ("wake: {superposition: quadratic}", False),
+        ("wake: {rotor: {name: grid, points: 4}}", False),
+        ("losses: {anything: 3 %}", True),
+        ("losses: {anything: much}", False),
         ("wind: {ti: high}", False),
         ("wind: {north: magnetic}", False),
         ("optimize: {steps: -1}", False),
@@ -70,6 +80,13 @@ def test_the_manuals_cases_are_valid():
 )
 def test_short_forms_pass_and_wrong_values_do_not(text, is_valid):
     assert SCHEMA.is_valid(keys_of(text)) == is_valid
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_each_constant_that_calibrate_may_write_is_valid(preset):
+    for name, constant in constants_of(PRESETS[preset]).items():
+        for key in (name, *constant.aliases):
+            SCHEMA.validate({"wake": {"preset": preset, key: constant.value}})
 
 
 def test_an_example_points_its_editor_to_the_schema_beside_it(tmp_path):

@@ -14,6 +14,7 @@ from ._flow_model import Member as Member
 from ._flow_model import NoWakes as NoWakes
 from ._flow_model import Result as Result
 from ._power_table import PowerTable as PowerTable
+from ._settings import known_settings as known_settings
 from ._simulate import aep_gwh as aep_gwh
 from ._simulate import check_arguments as check_arguments
 from ._simulate import check_climate as check_climate

@@ -33,7 +33,7 @@ class Member(NamedTuple):
     share: float | Array
 
 
-class Fixed(NamedTuple):
+class Inherent(NamedTuple):
     """A setting of the composed models, of which another model has no choice."""
 
     met: tuple[str, ...]
@@ -53,7 +53,7 @@ class FlowModel(eqx.Module):
     """A model that holds more for each turbine takes smaller batches, to stay in a CPU's cache."""
     choices: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
     """For each field that is set by a name, the names and what they stand for."""
-    fixed: ClassVar[Mapping[str, Fixed]] = {}
+    inherent: ClassVar[Mapping[str, Inherent]] = {}
 
     @abc.abstractmethod
     def solve(self, farm: Farm, batch: Batch) -> tuple[PerTurbine, PerTurbine]:
@@ -159,9 +159,9 @@ class NoWakes(FlowModel):
     """The power curve alone."""
 
     follows_control: ClassVar[bool] = True
-    fixed: ClassVar[Mapping[str, Fixed]] = {
-        "solver": Fixed(("auto", "sweep"), "it has no wakes to solve"),
-        "blockage": Fixed(("none",), "it is the power curve alone"),
+    inherent: ClassVar[Mapping[str, Inherent]] = {
+        "solver": Inherent(("auto", "sweep"), "it has no wakes to solve"),
+        "blockage": Inherent(("none",), "it is the power curve alone"),
     }
 
     def solve(self, farm: Farm, batch: Batch) -> tuple[PerTurbine, PerTurbine]:

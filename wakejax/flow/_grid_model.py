@@ -12,7 +12,7 @@ from jax import lax
 from jaxtyping import Array
 
 from wakejax.base import as_floats, at_least, computed_once, running_maximum, sqrt
-from wakejax.flow._flow_model import Fixed, FlowModel
+from wakejax.flow._flow_model import FlowModel, Inherent
 from wakejax.flow._grid_arrays import LEFT, UP, along, cubic_mean, mean, with_points
 from wakejax.physics import (
     CrespoHernandez,
@@ -88,9 +88,11 @@ class GridModel(FlowModel):
 
     follows_control: ClassVar[bool] = True
     batch_divisor: ClassVar[int] = 16
-    fixed: ClassVar[Mapping[str, Fixed]] = {
-        "solver": Fixed(("auto", "sweep"), "its vortices are passed from one turbine to the next"),
-        "blockage": Fixed(("none",), "it is solved downwind only, and blockage acts upwind"),
+    inherent: ClassVar[Mapping[str, Inherent]] = {
+        "solver": Inherent(
+            ("auto", "sweep"), "its vortices are passed from one turbine to the next"
+        ),
+        "blockage": Inherent(("none",), "it is solved downwind only, and blockage acts upwind"),
     }
 
     @abc.abstractmethod

@@ -1,7 +1,7 @@
 """Changing a flow model's parts, constants and switches by name."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from wakejax.base import InputError, check_range, suggest
@@ -15,7 +15,7 @@ _PLAINLY_NAMED = ("deficit", "turbulence", "blockage", "rotor", "curl")
 def with_settings(model: FlowModel, name: str, settings: Mapping[str, Any]) -> FlowModel:
     """`name` is that of the preset, for messages."""
     fields = {field.name: getattr(model, field.name) for field in dataclasses.fields(model)}
-    settings = _without_fixed(model, name, settings)
+    settings = _without_inherent(model, name, settings)
     if settings and not fields:
         raise InputError(f"The wake model '{name}' has no settings. Remove '{min(settings)}'.")
     of_parts: dict[str, Any] = {}
@@ -52,14 +52,14 @@ def settable_constants(model: FlowModel) -> dict[str, tuple[str, str]]:
     return found
 
 
-def _without_fixed(model: FlowModel, name: str, settings: Mapping[str, Any]) -> dict[str, Any]:
-    for key, (met, reason) in model.fixed.items():
+def _without_inherent(model: FlowModel, name: str, settings: Mapping[str, Any]) -> dict[str, Any]:
+    for key, (met, reason) in model.inherent.items():
         if key in settings and (value := _name_of(settings[key])) not in met:
             raise InputError(
                 f"The wake model '{name}' cannot take {key}: {value}, as {reason}. Remove '{key}', "
                 "or use a model that is composed of parts, such as yawed_gaussian."
             )
-    return {key: value for key, value in settings.items() if key not in model.fixed}
+    return {key: value for key, value in settings.items() if key not in model.inherent}
 
 
 def _name_of(value: Any) -> str:
@@ -111,3 +111,29 @@ def _changed(part: Part, setting: str, value: Any) -> Part:
             raise InputError(f"{setting} must be a number, not {value!r}.")
         check_range(setting, value, *part.ranges()[setting])
     return dataclasses.replace(part, **{setting: value})
+
+
+def known_settings(models: Iterable[FlowModel]) -> dict[str, list[str] | type]:
+    """All that any of the models takes, with any choice of parts: its names, or its type."""
+    known: dict[str, Any] = {}
+
+    def add_names(key: str, names: Iterable[str]) -> None:
+        known[key] = list(dict.fromkeys([*known.get(key, []), *names]))
+
+    for model in models:
+        fields = {field.name: getattr(model, field.name) for field in dataclasses.fields(model)}
+        known |= {key: bool for key, value in fields.items() if isinstance(value, bool)}
+        parts = list(_parts(fields).items())
+        for role, choices in model.choices.items():
+            add_names(role, choices)
+            parts += [(role, part) for part in _parts(choices).values()]
+        for role, part in parts:
+            add_names(role, [])
+            for field in dataclasses.fields(part):
+                plain = [field.name] if role in _PLAINLY_NAMED else []
+                for key in (*plain, f"{role}.{field.name}"):
+                    if "options" in field.metadata:
+                        add_names(key, field.metadata["options"])
+                    else:
+                        known[key] = float
+    return known

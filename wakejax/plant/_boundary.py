@@ -32,9 +32,9 @@ class Boundary(eqx.Module):
 
     def distance(self, points: Float[Array, "n 2"]) -> Float[Array, " n"]:
         """The signed distance, with a gradient that is right on the edge itself too."""
-        fixed = jax.lax.stop_gradient(points)
-        distance, inward = self.locate(fixed)
-        return distance + jnp.sum(inward * (points - fixed), axis=-1)
+        held = jax.lax.stop_gradient(points)
+        distance, inward = self.locate(held)
+        return distance + jnp.sum(inward * (points - held), axis=-1)
 
     def clip(self, points: np.ndarray) -> np.ndarray:
         """The points, with those outside moved to the edge."""

@@ -54,7 +54,7 @@ def recipes_for(
     hidden: Sequence[str],
     activation: Sequence[str],
     learning_rate: Sequence[float],
-    **fixed: Any,
+    **shared: Any,
 ) -> list[surrogates.Recipe]:
     """Every combination of the repeated flags."""
     usual = KINDS[type(features)].usual_recipe
@@ -64,9 +64,9 @@ def recipes_for(
         raise InputError("--hidden takes each layer's width, like 64,64,64.") from None
     swept: dict[str, Sequence[Any]] = {"hidden": layers, "activation": activation}
     swept = {name: v for name, v in (swept | {"learning_rate": learning_rate}).items() if v}
-    fixed = {name: value for name, value in fixed.items() if value is not None}
+    shared = {name: value for name, value in shared.items() if value is not None}
     return [
-        dataclasses.replace(usual, **dict(zip(swept, values, strict=True)), **fixed)
+        dataclasses.replace(usual, **dict(zip(swept, values, strict=True)), **shared)
         for values in itertools.product(*swept.values())
     ]
 

@@ -5,7 +5,8 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
-from wakejax.app.schema import _cables, _case, _turbines, fields
+from wakejax.app.schema import _cables, _case, _turbines, _wake, fields
+from wakejax.flow import PRESETS, known_settings
 
 Json = dict[str, Any]
 
@@ -53,17 +54,39 @@ class _AsWritten(GenerateJsonSchema):
         keys, section = super().model_schema(schema), schema["cls"]
         if section in _MAY_BE_PARTIAL:
             keys.pop("required", None)
+        if section is _wake.Wake:
+            keys |= {"properties": _wake_settings() | keys["properties"]}
+            keys["additionalProperties"] = False
         return {"anyOf": [_TEXT, keys]} if issubclass(section, fields.Shorthand) else keys
 
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False
 
 
+def _wake_settings() -> Json:
+    """A part is given by its name, or by a mapping of that and its own constants."""
+    kinds: dict[type, Json] = {bool: {"type": "boolean"}, float: _NUMBER}
+    settings: Json = {
+        key: kinds[kind] if isinstance(kind, type) else {"enum": [*kind, None]}
+        for key, kind in known_settings(PRESETS.values()).items()
+    }
+    of_parts: dict[str, Json] = {}
+    for key, value in settings.items():
+        role, _, name = key.rpartition(".")
+        if role or "enum" in value:
+            of_parts.setdefault(role or key, {})[name if role else "name"] = value
+    mapping = {"type": "object", "additionalProperties": False}
+    return settings | {
+        role: {"anyOf": [settings[role], mapping | {"properties": keys}]}
+        for role, keys in of_parts.items()
+    }
+
+
 def case_schema() -> Json:
     """The JSON Schema of a case file.
 
-    It knows each key and the kind of its value. Any key may stand under `wake` and `losses`, and
-    what depends on several keys or on the files is left to `check`.
+    It knows each key and the kind of its value. Under `wake`, the settings of any built-in model
+    pass. What depends on several keys or on the files is left to `check`.
     """
     schema = _case.CaseFile.model_json_schema(schema_generator=_AsWritten)
     for key in ("project", "windio"):
