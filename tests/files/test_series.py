@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import wakejax as wj
 from wakejax.io._wind_series import read_wind_series
-from wakejax.io.tables import columns
+from wakejax.io.tables import _timestamps, columns
 from wakejax.io.tables._alignment import align
 from wakejax.io.tables._series import read_series
 from wakejax.io.tables._table_file import TableFile
@@ -161,3 +161,18 @@ def test_a_row_of_units_is_no_data_even_if_only_other_columns_have_any(tmp_path)
     (tmp_path / "wind.csv").write_text(f"time,wind_speed,wind_direction,price\n,-,-,$\n{rows}")
     series, _ = read_wind_series(TableFile(tmp_path / "wind.csv"), [], max_gap_hours=3)
     assert list(series.frame.index) == list(HOURS)
+
+
+@pytest.mark.parametrize("zone", [None, "Europe/Paris"])
+@pytest.mark.parametrize("form", [ISO, "%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M:%S"])
+def test_plain_stamps_are_read_as_the_search_for_any_spelling_reads_them(
+    tmp_path, monkeypatch, form, zone
+):
+    autumn = pd.date_range("2023-10-28 20:00", periods=30, freq="30min", tz="UTC")
+    stamps = autumn.tz_convert("UTC" if form == ISO else zone or "UTC").strftime(form)
+    with monkeypatch.context() as patch:
+        patch.delattr(_timestamps, "_in_any_spelling")
+        quick = wind(tmp_path, stamps, timezone=zone).frame
+    monkeypatch.setattr(_timestamps, "_as_iso", lambda table: None)
+    pd.testing.assert_frame_equal(quick, wind(tmp_path, stamps, timezone=zone).frame)
+    assert list(quick.index) == list(autumn)

@@ -3,6 +3,7 @@
 import functools
 import re
 import warnings
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,8 +14,9 @@ from wakejax.io.tables._local_times import export_zone, localise
 from wakejax.io.tables._split_times import SPREADSHEET_EPOCH, mostly, stamps_of
 from wakejax.io.tables._table import Table
 from wakejax.io.tables._zones import zone_named
-from wakejax.io.tables.columns import TIME
+from wakejax.io.tables.columns import HOUR, TIME
 
+_ISO = r"\d{4}-\d\d-\d\d[T ](?!24)\d\d:\d\d(?::\d\d)?"
 _NUMERIC_DATE = r"^(\d{1,2})([./-])(\d{1,2})[./-](\d{4}|\d{2})(?!\d)"
 _OFFSET = r"(?:Z|UTC|GMT|:\d\d(?:\.\d+)?\s?[+-]\d\d(?::?\d\d)?)$"
 # Later seconds since 1970 could be a year, month, day and hour.
@@ -27,21 +29,20 @@ _LABEL_OFFSETS = {"WET": "+00:00", "WEST": "+01:00", "CET": "+01:00", "CEST": "+
 _LABEL_OFFSETS |= {"EET": "+02:00", "EEST": "+03:00"}
 
 
+class _Stamps(NamedTuple):
+    cells: pd.Series
+    labels: pd.Series
+    """Of the zone, where a stamp has one."""
+    times: pd.Series
+    have_offsets: bool
+
+
 def read_times(table: Table, valueless: np.ndarray) -> pd.DatetimeIndex:
     """The rows' instants in UTC. The odd row whose stamp cannot be gets none.
 
     A `valueless` row may stand for an hour that the clocks skipped.
     """
-    cells = stamps_of(table)
-    labels = cells.str.extract(_ZONE_LABEL)[0]
-    if mostly(cells, r"\d{5}([.,]\d+)?"):
-        days = pd.to_timedelta(pd.to_numeric(cells.str.replace(",", "."), errors="coerce"), "D")
-        times, absolute = (SPREADSHEET_EPOCH + days).dt.round("min"), False
-    elif mostly(cells, _UNIX_SECONDS):
-        seconds = pd.to_numeric(cells.where(cells.str.fullmatch(_UNIX_SECONDS)))
-        times, absolute = pd.to_datetime(seconds, unit="s", utc=True), True
-    else:
-        times, absolute = _from_text(table, cells, labels)
+    cells, labels, times, absolute = _as_iso(table) or _in_any_spelling(table)
     if times.isna().any():
         problem = f"'{cells[times.isna()].iloc[0]}' is not a time stamp."
         fault = functools.partial(table.error, TIME)
@@ -56,6 +57,28 @@ def read_times(table: Table, valueless: np.ndarray) -> pd.DatetimeIndex:
 def in_zone(times: pd.DatetimeIndex, zone: str | None) -> pd.DatetimeIndex:
     """The instants on the clocks of a file's `timezone`."""
     return times.tz_convert(zone_named(zone or "UTC"))
+
+
+def _as_iso(table: Table) -> _Stamps | None:
+    """If all are so written. The search for other spellings takes longer than reading the file."""
+    cells = table.text(TIME)
+    zone = "Z" if cells.iloc[0].endswith("Z") else ""
+    if HOUR in table or not cells.str.fullmatch(_ISO + zone).all():
+        return None
+    times = pd.to_datetime(cells, format="ISO8601", utc=True, errors="coerce")
+    return _Stamps(cells, pd.Series(None, cells.index, object), times, bool(zone))
+
+
+def _in_any_spelling(table: Table) -> _Stamps:
+    cells = stamps_of(table)
+    labels = cells.str.extract(_ZONE_LABEL)[0]
+    if mostly(cells, r"\d{5}([.,]\d+)?"):
+        days = pd.to_timedelta(pd.to_numeric(cells.str.replace(",", "."), errors="coerce"), "D")
+        return _Stamps(cells, labels, (SPREADSHEET_EPOCH + days).dt.round("min"), False)
+    if mostly(cells, _UNIX_SECONDS):
+        seconds = pd.to_numeric(cells.where(cells.str.fullmatch(_UNIX_SECONDS)))
+        return _Stamps(cells, labels, pd.to_datetime(seconds, unit="s", utc=True), True)
+    return _Stamps(cells, labels, *_from_text(table, cells, labels))
 
 
 def _from_text(table: Table, cells: pd.Series, labels: pd.Series) -> tuple[pd.Series, bool]:
