@@ -27,5 +27,4 @@ from ._numerics import segment_share as segment_share
 from ._numerics import softplus as softplus
 from ._numerics import sqrt as sqrt
 from ._numerics import take as take
-from ._numerics import within_a_turn as within_a_turn
 from ._shadowing import shadowing as shadowing

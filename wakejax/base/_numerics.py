@@ -205,8 +205,3 @@ def take(table: Array, index: Array) -> Array:
 def matmul(left: ArrayLike, right: ArrayLike) -> Array:
     """`left @ right` in full precision. A GPU would keep three digits of each factor."""
     return jnp.matmul(left, right, precision=lax.Precision.HIGHEST)
-
-
-def within_a_turn(degrees: Array) -> Array:
-    """`degrees % 360`, which XLA would work out number by number."""
-    return degrees - 360 * jnp.floor(degrees / 360)

@@ -12,7 +12,6 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, Float
 
-from wakejax.base import computed_once
 from wakejax.economics._market import Market, Prices
 from wakejax.economics._settlement import Bid, backed_reserve, reserve_price
 
@@ -61,7 +60,7 @@ def best_bids(
 def _mean_hinge(grid: Array, step: float, limit: Array, price: Array) -> Array:
     """The mean over samples of price × (bid - limit)⁺, for each bid of the grid."""
     first_bid_above = jnp.clip(jnp.ceil(limit / step), 0, len(grid) - 1).astype(jnp.int32)
-    price = computed_once(jnp.where(limit < grid[-1], price, 0))
+    price = jnp.where(limit < grid[-1], price, 0)
     histogram = jnp.zeros((len(grid), 2)).at[first_bid_above]
     sums = jnp.cumsum(histogram.add(jnp.stack([price, price * limit], axis=-1)), axis=0)
     return (grid * sums[:, 0] - sums[:, 1]) / len(limit)

@@ -9,7 +9,7 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Float, PRNGKeyArray
 
-from wakejax.base import InputError, as_floats, check_range, computed_once, within_a_turn
+from wakejax.base import InputError, as_floats, check_range, computed_once
 
 
 class Prices(NamedTuple):
@@ -98,7 +98,7 @@ def draw_forecasts(
         return value + jnp.where(value == 0, at_zero, relative * jnp.abs(value)) * next(noise)
 
     speed = jnp.clip(blur(speed, errors.wind_speed, errors.at_zero), 0, errors.max_wind_speed)
-    direction = within_a_turn(direction + errors.wind_direction * next(noise))
+    direction = (direction + errors.wind_direction * next(noise)) % 360
     power_factor = jnp.maximum(1 + errors.power * next(noise), 0)
     day_ahead = blur(prices.day_ahead_price, errors.day_ahead_price)
     imbalance = jnp.maximum(blur(prices.imbalance_price, errors.imbalance_price), 0)

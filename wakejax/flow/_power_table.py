@@ -6,7 +6,7 @@ import numpy as np
 from jax.scipy.ndimage import map_coordinates
 from jaxtyping import Array, Float
 
-from wakejax.base import as_floats, within_a_turn
+from wakejax.base import as_floats
 from wakejax.flow._flow_model import FlowModel
 from wakejax.flow._simulate import farm_power
 from wakejax.plant import Farm
@@ -51,7 +51,7 @@ class PowerTable(eqx.Module):
 
     def __call__(self, wind: Inflow) -> Array:
         speed, ti = wind.speed_in_air_of(self.inflow, self.hub_height), wind.ti
-        index = [within_a_turn(wind.direction), speed / _SPEED_STEP]
+        index = [wind.direction % 360, speed / _SPEED_STEP]
         closed = jnp.concatenate([self.power_mw, self.power_mw[..., :1, :]], axis=-2)
         if len(self.root_ti) == 1:
             closed = closed[..., 0, :, :]
