@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import time
 from collections.abc import Callable
@@ -26,6 +27,7 @@ from optim.core import (
 from optim.methods import SGD, EnOpt
 from wakejax.base import InputError, check_kind, check_range, warn
 from wakejax.plant import Farm, far_off, warn_of_small_site
+from wakejax.solver import for_little_work
 
 MAX_STARTS = 1000
 _FLOAT32_REACH = 100_000.0  # m; it resolves 8 mm out here
@@ -113,12 +115,13 @@ def optimize(
     )
     interrupted = False
     try:
-        if resume is None:
-            progress = _record(problem, progress, 0.0, origins, {})
-        for stage in method.run(problem, progress.state or None):
-            progress = _record(problem, progress, *stage)
-            if on_progress is not None:
-                on_progress(progress)
+        with for_little_work() if method.is_brief(problem) else contextlib.nullcontext():
+            if resume is None:
+                progress = _record(problem, progress, 0.0, origins, {})
+            for stage in method.run(problem, progress.state or None):
+                progress = _record(problem, progress, *stage)
+                if on_progress is not None:
+                    on_progress(progress)
     except KeyboardInterrupt:
         interrupted = True
 

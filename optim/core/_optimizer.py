@@ -81,6 +81,10 @@ class Optimizer(eqx.Module):
         """Those that suit such a farm better than the defaults."""
         return {}
 
+    def is_brief(self, problem: Problem) -> bool:
+        """Whether compiling will take longer than the run itself."""
+        return False
+
     def describe(self, state: State) -> dict[str, Any]:
         """What there is to say of a result besides its layout."""
         return {}

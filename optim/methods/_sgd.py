@@ -20,6 +20,7 @@ from wakejax.base import check_range
 from wakejax.solver import (
     device,
     free_devices,
+    is_little_work,
     largest_of_hosts,
     map_batches,
     map_chunks,
@@ -78,10 +79,16 @@ class SGD(Optimizer):
     @classmethod
     def settings_for(cls, turbines: int, min_spacing: float) -> dict[str, Any]:
         """A large farm's estimates are noisy, and short steps gain as much in far fewer."""
-        if (share := _share_of_a_batch(turbines)) == 1:
+        if (share := device().share_of_an_estimate(turbines)) == 1:
             return {}
         steps, first = (default * math.sqrt(share) for default in (_STEPS, _FIRST * min_spacing))
         return {"steps": round(steps), "first_step": first}
+
+    def is_brief(self, problem: Problem) -> bool:
+        starts, turbines, _ = problem.starts.shape
+        return is_little_work(
+            turbines, starts * self.steps * device().cases_in_an_estimate(turbines)
+        )
 
     def run(self, problem: Problem, state: State | None) -> Iterator[Stage]:
         count, parked = problem.starts.shape[1], problem.objective.padded()[1]
@@ -101,7 +108,7 @@ class SGD(Optimizer):
             return to_numpy(self._stage(held, walkers, done, pace, steps))
 
         advance(0, 0.0)  # compiles, so that the first stage's time tells the pace
-        seconds_a_step, stages = 0.0, _STAGES * math.sqrt(_share_of_a_batch(count))
+        seconds_a_step, stages = 0.0, _STAGES * math.sqrt(device().share_of_an_estimate(count))
         while done < 1 - 1e-9:
             steps_left = max(1, round((1 - done) * self.steps))
             steps = max(math.ceil(self.steps / stages), _LEAST_STAGE_STEPS)
@@ -217,11 +224,6 @@ class SGD(Optimizer):
             jnp.all(moved == layout), transform_state, self.transform.init(layout)
         )
         return Walker(moved, transform_state, scale, jax.random.key_data(next_key))
-
-
-def _share_of_a_batch(turbines: int) -> float:
-    """The wind cases in an estimate, over those that a small farm has on a CPU."""
-    return min(1, device().cases_in_an_estimate(turbines) / 256)
 
 
 def _restart_lbfgs(stalled: Array, state: optax.OptState, fresh: optax.OptState) -> optax.OptState:

@@ -10,6 +10,7 @@ from scipy.spatial.distance import pdist
 
 import optim
 import wakejax as wj
+from optim.core import Problem
 from optim.core._feasible import feasible_start
 from tests.optimization.toys import DISC, L_SHAPE, Attraction
 from tests.support import SMALL, random_farm, synthetic_market
@@ -135,3 +136,12 @@ def test_a_layout_that_is_not_measured_from_the_farms_origin_is_refused():
     site = optim.Constraints(wj.Circle(50_000, 0, 900), 200)
     with pytest.raises(wj.InputError, match=r"farm\.origin"):
         optim.optimize(optim.AnnualEnergy(wj.wake_model(), farm, climate), site, layout)
+
+
+@pytest.mark.parametrize(
+    ("turbines", "steps", "starts", "is_brief"),
+    [(72, 250, 1, True), (72, 250, 8, False), (72, 6000, 1, False), (1000, 250, 1, False)],
+)
+def test_only_a_brief_run_gives_up_speed_to_compile_sooner(turbines, steps, starts, is_brief):
+    problem = Problem(None, None, np.zeros((starts, turbines, 2)), 0, None)
+    assert optim.SGD(steps=steps).is_brief(problem) == is_brief

@@ -25,9 +25,6 @@ from wakejax.solver import (
 )
 from wakejax.wind import Inflow
 
-# Enough for a rose's speeds in each SIMD lane, however large the farm.
-_LEAST_CASES = 600
-
 
 class _Batched(Protocol):
     @property
@@ -101,9 +98,7 @@ def in_batches(
 ) -> Result:
     """`solve` over batches that fit the memory budget, with the turbine axis moved last."""
     budget, floats_per_turbine = device().floats, model.floats_per_turbine(farm)
-    most = device().turbine_cases
-    if device().is_cpu:
-        most = max(most, farm.size * _LEAST_CASES) // model.batch_divisor
+    most = device().turbine_cases_for(farm.size, model.batch_divisor)
     most = min(most, budget // floats_per_turbine)
     cases, control = _by_direction(inflow, control, most // (farm.size * SIMD_LANES))
     _, speeds, directions = cases.speed.shape

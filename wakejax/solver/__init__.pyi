@@ -2,6 +2,7 @@ from ._backend import SIMD_LANES as SIMD_LANES
 from ._backend import device as device
 from ._backend import device_shared_by as device_shared_by
 from ._backend import for_little_work as for_little_work
+from ._backend import is_little_work as is_little_work
 from ._backend import on_the_cpu as on_the_cpu
 from ._backend import places_in as places_in
 from ._backend import without_stalls as without_stalls

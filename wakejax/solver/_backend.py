@@ -17,6 +17,12 @@ _NOMINAL_MEMORY = 16 * 2**30
 # where the pairs need several tiles.
 _LEAST_PARALLEL_TURBINES = 13
 _MOST_PARALLEL_WORK = 250_000
+# On a CPU: enough for a rose's speeds in each SIMD lane, however large the farm.
+_LEAST_BATCH_CASES = 600
+_FEWEST_ESTIMATE_CASES, _USUAL_ESTIMATE_CASES = 16, 256
+_LITTLE_PAIRS = 1e9
+# Turbines in one block of the sweep. A farm that is too small for two has nothing to tune.
+LEAST_BLOCK = 16
 
 
 class Device(NamedTuple):
@@ -49,9 +55,20 @@ class Device(NamedTuple):
 
         An accelerator takes as many as cost about what its launches do.
         """
-        on_cpu = min(max(8 * (2_500_000 // turbines**2), 16), 256)
+        affordable = 8 * (2_500_000 // turbines**2)
+        on_cpu = min(max(affordable, _FEWEST_ESTIMATE_CASES), _USUAL_ESTIMATE_CASES)
         filling = min(self.pairs // (128 * turbines**2), self._parallel_cases(turbines))
         return on_cpu if self.is_cpu else max(on_cpu, filling)
+
+    def share_of_an_estimate(self, turbines: int) -> float:
+        """Those cases, over what a small farm has on a CPU. At most one."""
+        return min(1, self.cases_in_an_estimate(turbines) / _USUAL_ESTIMATE_CASES)
+
+    def turbine_cases_for(self, turbines: int, divisor: int) -> int:
+        """In one batch. A model whose `divisor` is above one needs more of a CPU's cache."""
+        if not self.is_cpu:
+            return self.turbine_cases
+        return max(self.turbine_cases, turbines * _LEAST_BATCH_CASES) // divisor
 
     def layouts_at_once(self, turbines: int, cases: int = 1) -> int:
         """How many to vmap, if each takes so many wind cases. Their pairs must fit too."""
@@ -156,6 +173,11 @@ def for_little_work() -> Iterator[None]:
     """Make programs that compile quickly, where that takes longer than all their runs."""
     with _is_reused(False):
         yield
+
+
+def is_little_work(turbines: int, cases: int) -> bool:
+    """Whether a farm's gradients in so many wind cases gain less from tuning than that takes."""
+    return device().is_cpu and turbines >= 2 * LEAST_BLOCK and turbines**2 * cases < _LITTLE_PAIRS
 
 
 def is_worth_tuning() -> bool:

@@ -13,14 +13,13 @@ from jax import lax
 from jaxtyping import Array
 
 from wakejax.base import at_least, computed_once, running_maximum
-from wakejax.solver._backend import is_worth_tuning, kept_in_loop
+from wakejax.solver._backend import LEAST_BLOCK, is_worth_tuning, kept_in_loop
 from wakejax.solver._gathering import wakes_at
 from wakejax.solver._interaction import RotorWind, State, WakePhysics, Wakes
 from wakejax.solver._rotors import Rotors, join, row, rows
 
 # Finished turbines are dropped between blocks. Each block is compiled, so there are few.
 _MAX_BLOCKS = 4
-_MIN_BLOCK_LENGTH = 16
 
 
 def sweep(physics: WakePhysics, rotors: Rotors, *, owners: bool = False) -> tuple[Wakes, Wakes]:
@@ -87,5 +86,5 @@ def gathering_sweep(physics: WakePhysics, rotors: Rotors) -> RotorWind:
 
 
 def blocks(turbines: int) -> list[tuple[int, int]]:
-    count = max(1, min(_MAX_BLOCKS if is_worth_tuning() else 1, turbines // _MIN_BLOCK_LENGTH))
+    count = max(1, min(_MAX_BLOCKS if is_worth_tuning() else 1, turbines // LEAST_BLOCK))
     return list(itertools.pairwise(turbines * block // count for block in range(count + 1)))
