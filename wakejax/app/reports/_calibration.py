@@ -1,5 +1,6 @@
 """A calibration for people: its table, its case file and its report."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -60,16 +61,19 @@ def calibration_figures(summary: Summary) -> Figures:
             values, errors = ([one[key] for one in each] for key in ("value", "standard_error"))
             span = f"{min(values):.3f} to {max(values):.3f}"
             rows.append([name, f"{each[0]['start']:g}", span, f"{np.median(errors):.2g}"])
-    for reason, text in _REASONS.items():
-        if names := [name for name, why in summary["not_fitted"].items() if why == reason]:
-            rows.append([f"{text}: {', '.join(names)}", "", "", ""])
-    for name, rivals in summary["inseparable"].items():
-        if rivals:
-            rows.append([f"Hard to tell {name} from {', '.join(rivals)}", "", "", ""])
     counts = summary["records"]
     rows.append(["Records", f"{counts['read']:,}", f"{counts['used']:,}", ""])
     rows += [[f"   set aside as {why}", "", f"{counts[why]:,}", ""] for why in _SET_ASIDE]
-    return Figures(["", "Before", "After", "Standard error"], rows)
+    return Figures(["", "Before", "After", "Standard error"], rows, tuple(_remarks(summary)))
+
+
+def _remarks(summary: Summary) -> Iterator[str]:
+    for reason, text in _REASONS.items():
+        if names := [name for name, why in summary["not_fitted"].items() if why == reason]:
+            yield f"{text}: {', '.join(names)}."
+    for name, rivals in summary["inseparable"].items():
+        if rivals:
+            yield f"The data can hardly tell {name} from {', '.join(rivals)}."
 
 
 def write_calibration(folder: Path, case: Case, summary: Summary, dataset: xr.Dataset) -> None:
@@ -83,8 +87,9 @@ def _report(summary: Summary, dataset: xr.Dataset) -> str:
         "Standard errors measure chance, and not a wrong model. Parameters with no note are "
         "constants of the wake model."
     )
-    figures = Section("The fit", [text], table=Table(calibration_figures(summary), _TERMS))
-    return render_page(_opening(summary), [figures, *_comparisons(dataset)], dataset.attrs)
+    figures = calibration_figures(summary)
+    fit = Section("The fit", [text, *figures.remarks], table=Table(figures, _TERMS))
+    return render_page(_opening(summary), [fit, *_comparisons(dataset)], dataset.attrs)
 
 
 def _opening(summary: Summary) -> Opening:

@@ -32,6 +32,8 @@ _GRID_LABELS = {
 class Figures(NamedTuple):
     headings: list[str]
     rows: list[list[str]]
+    remarks: tuple[str, ...] = ()
+    """Sentences that are too long for a row."""
 
 
 def evaluations(summary: Summary) -> dict[str, Summary]:
@@ -148,7 +150,7 @@ def _change(before: float | None, after: float | None, form: str) -> str:
 
 def footnote(figures: Figures) -> str:
     """For a table that stands without the report's notes."""
-    labels, notes = [row[0] for row in figures.rows], []
+    labels, notes = [row[0] for row in figures.rows], list(figures.remarks)
     if all(any(label.startswith(s) for label in labels) for s in ("Energy in ", "Revenue, ")):
         notes.append("Revenue is that of the series' own hours, and not of a year.")
     if _RECORDED in labels:
