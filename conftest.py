@@ -18,7 +18,7 @@ jax.config.update("jax_compilation_cache_dir", CACHE)
 jax.config.update("jax_numpy_rank_promotion", "raise")
 jax.config.update("jax_persistent_cache_min_compile_time_secs", 0)
 # As the commands do.
-os.environ.setdefault("XLA_FLAGS", "--xla_backend_optimization_level=2")
+os.environ.setdefault("XLA_FLAGS", "--xla_backend_optimization_level=1")
 gc.set_threshold(200_000)
 # Keeps the commands that run in this process from choosing its devices.
 os.environ["JAX_NUM_CPU_DEVICES"] = "1"
@@ -27,6 +27,12 @@ hypothesis.settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, database=None
 )
 hypothesis.settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.name == "python.md":  # a tour of the whole library, which compiles for long
+            item.add_marker(pytest.mark.long)
 
 
 @pytest.fixture(autouse=True, scope="module")

@@ -10,10 +10,14 @@ import pytest
 import wakejax as wj
 from tests.support import LARGE, SMALL, command, load
 from wakejax.app.studies import _robustness
-from wakejax.app.studies._other_models import _thinned, gains_by_model
+from wakejax.app.studies._other_models import _thinned, energies_by_model
 from wakejax.wind import synthetic_weather
 
 pytestmark = pytest.mark.long
+
+
+def gains_by_model(before, after):
+    return _robustness.gains(energies_by_model(before), energies_by_model(after))
 
 
 def test_northwinds_best_layout_gains_what_pywake_finds(reference):
@@ -78,10 +82,14 @@ def test_a_large_farms_checks_on_a_thinned_rose_are_near_the_exact_ones(case_fil
     wind = f"wind={{weibull: {{{sectors}, A: 9, k: 2}}, direction_step: 10, ti: 0.07}}"
     before = load(case_file, "market=null", wind)[0]
     after = before.moved(before.layout * [1.5, 1.1])
-    monkeypatch.setattr(_robustness, "gains_by_model", lambda *cases: {})
-    exact = _robustness.check_gain(before, after, "aep", 0)
+    monkeypatch.setattr(_robustness, "energies_by_model", lambda case: {})
+
+    def checks():
+        return _robustness.gains(*(_robustness.other_scores("aep", c, 0) for c in (before, after)))
+
+    exact = checks()
     monkeypatch.setattr(_robustness, "_MOST_PAIRS", 0)
-    quick = _robustness.check_gain(before, after, "aep", 0)
+    quick = checks()
     for name in ("turned", "refined"):
         assert quick[name] == pytest.approx(exact[name], rel=0.03)
         assert quick[name] != exact[name]

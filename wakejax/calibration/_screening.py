@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
+import scipy  # its slow submodules load on first use
 
 # Shares of the rating.
 _POSSIBLE = (-0.1, 1.25)
@@ -103,7 +103,7 @@ def _stuck_wind(speed: np.ndarray, direction: np.ndarray, window: int) -> np.nda
 def _least(values: np.ndarray, window: int) -> np.ndarray:
     """Over the window round each step. A gap, or the series' end, gives minus infinity."""
     known = np.where(np.isnan(values), -np.inf, values)
-    return ndimage.minimum_filter1d(known, window, axis=0, mode="constant", cval=-np.inf)
+    return scipy.ndimage.minimum_filter1d(known, window, axis=0, mode="constant", cval=-np.inf)
 
 
 def _range(values: np.ndarray, window: int) -> np.ndarray:
@@ -112,12 +112,14 @@ def _range(values: np.ndarray, window: int) -> np.ndarray:
 
 def _in_windows(found: np.ndarray, window: int) -> np.ndarray:
     """All the steps of the windows that were found."""
-    return ndimage.maximum_filter1d(found, window, axis=0, mode="constant", origin=window % 2 - 1)
+    return scipy.ndimage.maximum_filter1d(
+        found, window, axis=0, mode="constant", origin=window % 2 - 1
+    )
 
 
 def _spells_with(state: np.ndarray, evidence: np.ndarray) -> np.ndarray:
     """The unbroken spells of `state` in which there is `evidence` at some step."""
-    spell, count = ndimage.label(state, [[0, 1, 0]] * 3)
+    spell, count = scipy.ndimage.label(state, [[0, 1, 0]] * 3)
     proven = np.zeros(count + 1, bool)
     proven[spell[state & evidence]] = True
     return proven[spell]

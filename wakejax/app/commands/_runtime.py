@@ -16,7 +16,7 @@ import platformdirs
 from wakejax.app.commands._slurm import is_one_of_several_tasks, own_gpus
 from wakejax.app.commands._terminal import notify
 from wakejax.base import InputError
-from wakejax.solver import device_mesh, largest_of_hosts
+from wakejax.solver import device, device_mesh, largest_of_hosts
 
 # One optimisation step has too few wind cases to keep more busy.
 _DEFAULT_MOST_CPU_DEVICES = 8
@@ -63,8 +63,8 @@ def _configure(hardware: Hardware) -> None:
             cache.mkdir(parents=True, exist_ok=True)
             jax.config.update("jax_compilation_cache_dir", str(cache))
     jax.config.update("jax_persistent_cache_min_compile_time_secs", 0)
-    # A CPU's programs then compile in two thirds of the time, and run as fast.
-    _set_cpu_flag("--xla_backend_optimization_level", "2")
+    # A CPU's programs then compile in half the time, and run as fast.
+    _set_cpu_flag("--xla_backend_optimization_level", "1")
 
     flags = os.environ.get("XLA_FLAGS", "")
     chosen_elsewhere = "JAX_NUM_CPU_DEVICES" in os.environ or "device_count" in flags
@@ -89,6 +89,11 @@ def _set_cpu_flag(name: str, value: str) -> None:
 def all_devices() -> Iterator[None]:
     with jax.set_mesh(device_mesh()) if jax.device_count() > 1 else contextlib.nullcontext():
         yield
+
+
+def has_room_for_a_thread() -> bool:
+    """Hosts must start programs in one order, and a program may fill an accelerator's memory."""
+    return jax.process_count() == 1 and device().is_cpu and _usable_cores() > 1
 
 
 def is_first_host() -> bool:

@@ -3,10 +3,18 @@
 import contextlib
 import signal
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from wakejax.app.commands._runtime import all_devices, check_hosts_agree, on_first_host
+import jax
+
+from wakejax.app.commands._runtime import (
+    all_devices,
+    check_hosts_agree,
+    has_room_for_a_thread,
+    on_first_host,
+)
 from wakejax.app.commands._terminal import notify, progress_bar
 from wakejax.app.runs import Surroundings
 from wakejax.solver import largest_of_hosts
@@ -23,10 +31,27 @@ class AtTerminal(Surroundings):
         notify(message)
 
     @contextlib.contextmanager
-    def working(self, activity: str | None) -> Iterator[Callable[..., None]]:
-        bar = super().working(None) if activity is None else progress_bar(activity)
+    def working(self, activity: str | None, is_paced: bool = True) -> Iterator[Callable[..., None]]:
+        bar = super().working(None) if activity is None else progress_bar(activity, is_paced)
         with all_devices(), bar as show:
             yield show
+
+    @contextlib.contextmanager
+    def meanwhile(self, errands: Sequence[Callable[[], object]]) -> Iterator[None]:
+        """Compiling keeps little more than one core busy. The run meets any error again itself."""
+        is_double = jax.config.read("jax_enable_x64")
+
+        def run(errand: Callable[[], object]) -> None:
+            with jax.enable_x64(is_double), all_devices():
+                errand()
+
+        helper = ThreadPoolExecutor(1)
+        try:
+            for errand in errands if has_room_for_a_thread() else ():
+                helper.submit(run, errand)
+            yield
+        finally:
+            helper.shutdown(cancel_futures=True)
 
     @contextlib.contextmanager
     def interruptible(self) -> Iterator[Callable[[], bool]]:

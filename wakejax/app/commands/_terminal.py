@@ -58,14 +58,17 @@ def print_facts(title: str, facts: dict[str, list[str]]) -> None:
 
 
 @contextlib.contextmanager
-def progress_bar(title: str) -> Iterator[Callable[..., None]]:
-    """Gives a function of the share done and a remark. A log file gets a line for each tenth."""
+def progress_bar(title: str, is_paced: bool = True) -> Iterator[Callable[..., None]]:
+    """Gives a function of the share done and a remark. A log file gets a line for each tenth.
+
+    Only if the work `is_paced`, and so goes on about evenly, can the time left be told.
+    """
     console = _console(stderr=True)
     bar = progress.Progress(
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),
         progress.TaskProgressColumn(),
-        progress.TimeRemainingColumn(),
+        progress.TimeRemainingColumn() if is_paced else progress.TimeElapsedColumn(),
         progress.TextColumn("{task.fields[remark]}", markup=False),
         console=console,
         speed_estimate_period=300,
@@ -77,9 +80,10 @@ def progress_bar(title: str) -> Iterator[Callable[..., None]]:
 
     def show(done: float, remark: str = "") -> None:
         nonlocal logged
-        bar.update(task, total=1, completed=done, remark=f"left, {remark}".rstrip(", "))
+        clock = "left" if is_paced else "so far"
+        bar.update(task, total=1, completed=done, remark=f"{clock}, {remark}".rstrip(", "))
         if not console.is_terminal and logged < 1 and done >= min(logged + _LOG_EVERY, 1) - 1e-6:
-            logged, left = done, bar.tasks[0].time_remaining
+            logged, left = done, is_paced and bar.tasks[0].time_remaining
             parts = (f"{title}: {done:.0%}", remark, f"{left:.0f} s left" if left else "")
             notify(", ".join(filter(None, parts)))
 

@@ -1,6 +1,7 @@
 """For each study: the files that it writes, and the figures that it shows."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,6 +10,7 @@ import xarray as xr
 from wakejax.app import reports
 from wakejax.app.cases import Case
 from wakejax.app.reports import Figures, Summary
+from wakejax.app.studies import compile_flow_maps
 from wakejax.io.windio import WINDIO_FILES
 
 
@@ -18,6 +20,13 @@ class Kind(NamedTuple):
     write: Callable[[Path, Any, Summary, xr.Dataset], None]
     figures: Callable[[Summary], Figures]
     tables: Callable[[Summary], dict[str, Figures]] = lambda summary: {}
+    has_flow_maps: bool = False
+    is_paced: bool = True
+    """Whether the share done tells the time left."""
+
+    def errands(self, case: Any, out: str | Path | None) -> list[Callable[[], object]]:
+        """What can be done for the report before the study ends."""
+        return [partial(compile_flow_maps, case)] if self.has_flow_maps and out is not None else []
 
 
 def _write_optimised(folder: Path, case: Case, summary: Summary, dataset: xr.Dataset) -> None:
@@ -32,6 +41,7 @@ KINDS = {
         reports.write_results,
         reports.headline_figures,
         reports.yield_tables,
+        has_flow_maps=True,
     ),
     "optimize": Kind(
         "Optimising",
@@ -39,6 +49,7 @@ KINDS = {
         _write_optimised,
         reports.headline_figures,
         reports.design_tables,
+        has_flow_maps=True,
     ),
     "steer": Kind(
         "Steering",
@@ -63,5 +74,6 @@ KINDS = {
         lambda case: reports.CALIBRATION_FILES,
         reports.write_calibration,
         reports.calibration_figures,
+        is_paced=False,
     ),
 }

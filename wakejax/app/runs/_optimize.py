@@ -74,7 +74,13 @@ def run_optimization(case: Case, seed: int, request: Request, around: Surroundin
         problem = {} if request.out is None else identify(case, job.flags)
         earlier = _prepare(case, problem, request, around)
         activity = f"{KINDS['optimize'].activity} {GOALS[job.goal].label}"
-        with around.working(activity) as show, around.interruptible() as stopping:
+        errands = [*job.errands(), *KINDS["optimize"].errands(case, request.out)]
+        with (
+            around.working(activity) as show,
+            around.interruptible() as stopping,
+            # A search against the clock gets the whole machine.
+            around.meanwhile(errands if request.time_limit is None else ()),
+        ):
 
             def on_progress(progress: Progress) -> None:
                 if request.out is not None:

@@ -21,7 +21,10 @@ def run_study(
     with noting_warnings(case.warnings) as notes:
         if out is not None:
             around.once(prepare_folder, Path(out), kind.files(case), overwrite)
-        with around.working(kind.activity) as report:
+        with (
+            around.working(kind.activity, kind.is_paced) as report,
+            around.meanwhile(kind.errands(case, out)),
+        ):
             if name == "evaluate":
                 run = Run.of(name, case, study(case, seed), notes, steer=case.is_steered)
             else:

@@ -1,7 +1,7 @@
 """What a run asks of the program round it."""
 
 import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from wakejax.base import warn
@@ -24,9 +24,17 @@ class Surroundings:
         warn(message)
 
     @contextlib.contextmanager
-    def working(self, activity: str | None) -> Iterator[Callable[..., None]]:
+    def working(self, activity: str | None, is_paced: bool = True) -> Iterator[Callable[..., None]]:
         """Gives a function of the share done and a remark. Quick work names no activity."""
         yield lambda done, remark="": self._on_progress(float(done))
+
+    @contextlib.contextmanager
+    def meanwhile(self, errands: Sequence[Callable[[], object]]) -> Iterator[None]:
+        """Get on with these beside the work within, if that is safe. They may be left undone.
+
+        Not in a script, as another thread would not share its settings of JAX.
+        """
+        yield
 
     @contextlib.contextmanager
     def interruptible(self) -> Iterator[Callable[[], bool]]:

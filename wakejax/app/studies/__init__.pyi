@@ -10,6 +10,7 @@ from ._evaluation import evaluate as evaluate
 from ._evaluation import feasibility as feasibility
 from ._evaluation import rules_broken as rules_broken
 from ._flow_maps import FlowMaps as FlowMaps
+from ._flow_maps import compile_flow_maps as compile_flow_maps
 from ._flow_maps import flow_maps as flow_maps
 from ._goals import GOALS as GOALS
 from ._goals import goal_name as goal_name

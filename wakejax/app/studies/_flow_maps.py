@@ -1,6 +1,7 @@
 """The wind between a case's turbines from all round the compass, for the report."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import equinox as eqx
@@ -45,18 +46,26 @@ def flow_maps(case: Case, layouts: Sequence[np.ndarray], speed: float) -> FlowMa
     x, y = _grid(np.vstack(local), diameter, points)
     # Padded, so that the compiled program serves any layout of the case.
     places = np.array([np.resize(axis, points) for axis in np.meshgrid(x, y)])
-    inflow, hours = case.climate.inflow.sharp(), np.asarray(case.climate.hours)
-    ti = np.average(np.broadcast_to(np.asarray(inflow.ti), hours.shape), weights=hours)
     directions = np.arange(count) * (360 / count)
-
-    def solved(layout: np.ndarray, direction: float) -> tuple[Array, Array]:
-        wind = np.array([speed, direction, ti])
-        return _speed_at(case.wake_model, case.farm, inflow, layout, wind, places)
-
-    maps = to_numpy([solved(layout, each) for layout in local for each in directions])
+    maps = _solved(case, local, speed, directions, places)
     on_grid = [one[0, : len(y) * len(x)] for one, _ in maps]
     speeds = np.reshape(on_grid, (len(layouts), count, len(y), len(x)))
     return FlowMaps(x + case.origin[0], y + case.origin[1], directions, float(maps[0][1]), speeds)
+
+
+def compile_flow_maps(case: Case) -> None:
+    if case.wake_model.draws_flow_map:
+        _solved(case, [case.layout], 1.0, np.zeros(1), np.zeros((2, _sizes(case)[1])))
+
+
+def _solved(
+    case: Case, layouts: list[np.ndarray], speed: float, directions: np.ndarray, places: np.ndarray
+) -> list[tuple[np.ndarray, np.ndarray]]:
+    inflow, hours = case.climate.inflow.sharp(), np.asarray(case.climate.hours)
+    ti = np.average(np.broadcast_to(np.asarray(inflow.ti), hours.shape), weights=hours)
+    winds = [np.array([speed, direction, ti]) for direction in directions]
+    solve = partial(_speed_at, case.wake_model, case.farm, inflow)
+    return to_numpy([solve(layout, wind, places) for layout in layouts for wind in winds])
 
 
 def _sizes(case: Case) -> tuple[int, int]:

@@ -15,12 +15,13 @@ from wakejax.base import InputError, suggest
 GOALS: dict[str, goals.Goal] = {name: getattr(goals, own) for name, own in goals.NAMES.items()}
 
 # Each takes those keys of the case's `optimize` section that are its own fields.
-METHODS: dict[str, type[Optimizer]] = {
-    "sgd": optim.SGD,
-    "slsqp": optim.SLSQP,
-    "enopt": optim.EnOpt,
-    "search": optim.Search,
-    "aligned": optim.Aligned,
+# They are named, so that only the one that is used is imported.
+METHODS = {
+    "sgd": "SGD",
+    "slsqp": "SLSQP",
+    "enopt": "EnOpt",
+    "search": "Search",
+    "aligned": "Aligned",
 }
 
 
@@ -59,7 +60,8 @@ def evaluate_for(goal: str, case: Case, seed: int) -> Evaluation:
 def build_method(case: Case, name: str) -> Optimizer:
     if name not in METHODS:
         raise InputError(f"--method {name}: there is no such one. {suggest(name, METHODS)}")
-    keys = {field.name for field in dataclasses.fields(METHODS[name])} & set(Optimize.model_fields)
+    method: type[Optimizer] = getattr(optim, METHODS[name])
+    keys = {field.name for field in dataclasses.fields(method)} & set(Optimize.model_fields)
     with errors_at(f"{case.source}, key optimize"):
-        suited = METHODS[name].settings_for(case.farm.size, case.min_spacing)
-        return METHODS[name](**suited | given(case.spec.optimize, *keys))
+        suited = method.settings_for(case.farm.size, case.min_spacing)
+        return method(**suited | given(case.spec.optimize, *keys))

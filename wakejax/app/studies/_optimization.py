@@ -2,9 +2,11 @@
 
 import abc
 import dataclasses
+import threading
 import time
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import xarray as xr
@@ -17,8 +19,10 @@ from wakejax.app.studies._dataset import wind_dataset
 from wakejax.app.studies._evaluation import Evaluation
 from wakejax.app.studies._goals import GOALS, build_method, evaluate_for, goal_name, relative_gain
 from wakejax.app.studies._neighbours import with_neighbours_mapped
-from wakejax.app.studies._robustness import check_gain
+from wakejax.app.studies._robustness import gains, other_scores
 from wakejax.base import InputError
+
+Found = TypeVar("Found")
 
 _UNMOVED = ("hub_height", "fixed", "neighbour_x", "neighbour_y", "depth")
 _FINAL_ONLY = {"cable", "substation", "turbulence_speed"}
@@ -51,6 +55,10 @@ class Job(abc.ABC):
         """The case with its new layout, and the scores of both."""
         return self._run(Control(time_limit, on_progress, resume))
 
+    def errands(self) -> list[Callable[[], object]]:
+        """Parts of the run that need not wait for the search. It does any that are left undone."""
+        return []
+
     @abc.abstractmethod
     def _run(self, control: Control) -> tuple[Case, Evaluation]: ...
 
@@ -73,6 +81,10 @@ class Optimization(Job):
         with errors_at(case.source):
             self._objective = GOALS[self.goal].build(for_searching(case, self.method), seed)
         self._case, self._comparison = case, Comparison(case, self)
+
+    def errands(self) -> list[Callable[[], object]]:
+        comparison, given = self._comparison, self._case.layout
+        return [partial(comparison.at, given), partial(comparison.otherwise_at, given)]
 
     def _run(self, control: Control) -> tuple[Case, Evaluation]:
         case, comparison = self._case, self._comparison
@@ -99,12 +111,20 @@ class Comparison:
 
     def __init__(self, case: Case, job: Job) -> None:
         self._case, self._job, self._goal, self._seed = case, job, job.goal, job.seed
-        self._evaluations: dict[bytes, Evaluation] = {}
+        self._found: dict[tuple[Callable[..., Any], bytes], Any] = {}
+        self._lock = threading.Lock()
 
     def at(self, layout: np.ndarray) -> Evaluation:
-        if (key := layout.tobytes()) not in self._evaluations:
-            self._evaluations[key] = evaluate_for(self._goal, self._moved(layout), self._seed)
-        return self._evaluations[key]
+        return self._once(evaluate_for, layout)
+
+    def otherwise_at(self, layout: np.ndarray) -> dict[str, Any]:
+        return self._once(other_scores, layout)
+
+    def _once(self, study: Callable[[str, Case, int], Found], layout: np.ndarray) -> Found:
+        with self._lock:
+            if (key := (study, layout.tobytes())) not in self._found:
+                self._found[key] = study(self._goal, self._moved(layout), self._seed)
+            return self._found[key]
 
     def score(self, layout: np.ndarray) -> float:
         return GOALS[self._goal].read(self.at(layout).summary)
@@ -119,7 +139,7 @@ class Comparison:
             "final": final.summary,
             "gain": relative_gain(self.score(case.layout), self.score(result.layout)),
             **_kernel_gain(self._goal, initial, final),
-            "gain_checks": check_gain(case, optimised, self._goal, self._seed),
+            "gain_checks": gains(*map(self.otherwise_at, (case.layout, result.layout))),
             **self._job.method.describe(result.progress.state),
             "interrupted": result.interrupted,
             "seconds": time.monotonic() - self._job.began,

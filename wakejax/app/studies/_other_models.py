@@ -1,4 +1,4 @@
-"""A layout's gain in energy under other wake models than its own, on a coarse rose."""
+"""A layout's energy under other wake models than its own, on a coarse rose."""
 
 import contextlib
 import dataclasses
@@ -7,7 +7,6 @@ from collections.abc import Callable
 import numpy as np
 
 from wakejax.app.cases import Case
-from wakejax.app.studies._goals import relative_gain
 from wakejax.app.studies._production import net_production
 from wakejax.base import as_floats
 from wakejax.flow import PRESETS, FlowModel, NoWakes, farm_power
@@ -27,30 +26,28 @@ _GOLDEN = (5**0.5 - 1) / 2
 _WORK = 400_000_000
 
 
-def gains_by_model(before: Case, after: Case) -> dict[str, float]:
+def energies_by_model(case: Case) -> dict[str, float]:
     """Without steering."""
-    own = before.spec.wake.presets()
+    own = case.spec.wake.presets()
     names = sorted(_CANDIDATES, key=lambda name: name in own)[:_COUNT]
-    gain_under = quick_gain(before, after)
-    return {name: gain_under(PRESETS[name]) for name in names}
+    energy_under = quick_energy(case)
+    return {name: energy_under(PRESETS[name]) for name in names}
 
 
-def quick_gain(before: Case, after: Case) -> Callable[[FlowModel], float]:
+def quick_energy(case: Case) -> Callable[[FlowModel], float]:
     """The energy without wakes is exact, and a thinned rose gives what a model's wakes take."""
-    rose = _thinned(before.farm, before.climate)
+    rose = _thinned(case.farm, case.climate)
     hours = np.asarray(rose.hours, np.float64)
-    is_little = hours.size * before.farm.with_neighbours().size ** 2 < _WORK / 2
+    is_little = hours.size * case.farm.with_neighbours().size ** 2 < _WORK / 2
 
-    def on_rose(model: FlowModel) -> np.ndarray:
-        model = dataclasses.replace(before, model=model).net_model
+    def on_rose(model: FlowModel) -> float:
+        model = dataclasses.replace(case, model=model).net_model
         with for_little_work() if is_little else contextlib.nullcontext():
-            powers = [farm_power(model, case.farm, rose.inflow) for case in (before, after)]
-        return np.array([np.sum(to_numpy(power) * hours) for power in powers])
+            return np.sum(to_numpy(farm_power(model, case.farm, rose.inflow)) * hours)
 
-    free = (dataclasses.replace(case, model=NoWakes()) for case in (before, after))
-    unwaked = np.array([net_production(case).energy.sum() for case in free])
+    unwaked = net_production(dataclasses.replace(case, model=NoWakes())).energy.sum()
     left_out = unwaked - on_rose(NoWakes())
-    return lambda model: relative_gain(*(on_rose(model) + left_out))
+    return lambda model: on_rose(model) + left_out
 
 
 def _thinned(farm: Farm, climate: Climate) -> Climate:

@@ -8,7 +8,7 @@ import numpy as np
 
 from wakejax.app.cases import Case
 from wakejax.app.studies._goals import GOALS, evaluate_for, relative_gain
-from wakejax.app.studies._other_models import gains_by_model, quick_gain
+from wakejax.app.studies._other_models import energies_by_model, quick_energy
 from wakejax.app.studies._production import net_production
 from wakejax.base import as_floats
 from wakejax.wind import Climate
@@ -19,29 +19,34 @@ _FINE = 1.5  # degrees
 _MOST_PAIRS = 4e9
 
 
-def check_gain(before: Case, after: Case, goal: str, seed: int) -> dict[str, Any]:
-    """Gains in energy in turned and refined wind and by other models, and in the goal held out."""
-    pairs = before.climate.hours.size * before.farm.with_neighbours().size ** 2
+def other_scores(goal: str, case: Case, seed: int) -> dict[str, Any]:
+    """The energy in turned and refined wind and by other models, and the goal held out."""
+    pairs = case.climate.hours.size * case.farm.with_neighbours().size ** 2
 
-    def energy_gain(turns: np.ndarray, weights: np.ndarray) -> float:
+    def energy(turns: np.ndarray, weights: np.ndarray) -> float:
         if pairs * len(turns) > _MOST_PAIRS:
-            climate = _in_all_turns(before.climate, turns, weights)
-            both = (dataclasses.replace(case, climate=climate) for case in (before, after))
-            return quick_gain(*both)(before.model)
-        energies = (np.dot(weights, [_energy(case, t) for t in turns]) for case in (before, after))
-        return relative_gain(*energies)
+            climate = _in_all_turns(case.climate, turns, weights)
+            return quick_energy(dataclasses.replace(case, climate=climate))(case.model)
+        return np.dot(weights, [_energy(case, turn) for turn in turns])
 
-    checks: dict[str, Any] = {"turned": energy_gain(np.array([-TURN, TURN]), np.ones(2))}
-    if (width := _bin_width(before)) > _FINE:
+    scores: dict[str, Any] = {"turned": energy(np.array([-TURN, TURN]), np.ones(2))}
+    if (width := _bin_width(case)) > _FINE:
         # Spreading each direction over a triangle interpolates the rose linearly.
         steps = min(round(width), 45)
         shares = np.arange(1 - steps, steps) / steps
-        checks["refined"] = energy_gain(width * shares, 1 - np.abs(shares))
-    if before.held_out is not None:
-        unseen = (dataclasses.replace(c, **before.held_out._asdict()) for c in (before, after))
-        scores = (GOALS[goal].read(evaluate_for(goal, case, seed).summary) for case in unseen)
-        checks["held_out"] = relative_gain(*scores)
-    return checks | {"models": gains_by_model(before, after)}
+        scores["refined"] = energy(width * shares, 1 - np.abs(shares))
+    if case.held_out is not None:
+        unseen = dataclasses.replace(case, **case.held_out._asdict())
+        scores["held_out"] = GOALS[goal].read(evaluate_for(goal, unseen, seed).summary)
+    return scores | {"models": energies_by_model(case)}
+
+
+def gains(before: dict[str, Any], after: dict[str, Any]) -> dict[str, Any]:
+    """Of each of those scores."""
+    return {
+        name: (gains if name == "models" else relative_gain)(score, after[name])
+        for name, score in before.items()
+    }
 
 
 def is_fragile(summary: dict[str, Any]) -> bool:
