@@ -38,6 +38,7 @@ KERNELS = {
     ),
 }
 _TURNS = 6
+_OUT = ("--out", "{out}/run", "--json")
 
 
 @contextlib.contextmanager
@@ -93,11 +94,11 @@ def kernels():
     return results
 
 
-def _seconds(tree, cache, *arguments):
+def _timed(tree, cache, *arguments):
     with tempfile.TemporaryDirectory() as out, contextlib.chdir(tree):
         given = [str(each).format(out=out) for each in arguments]
         command = [sys.executable, "-m", "wakejax.app", *given]
-        return watch(command, JAX_COMPILATION_CACHE_DIR=cache)[1]
+        return watch(command, JAX_COMPILATION_CACHE_DIR=cache)
 
 
 def commands():
@@ -108,19 +109,32 @@ def commands():
         "check north-sea": ("check", "north-sea"),
         "evaluate Northwind, empty cache": evaluate,
         "evaluate Northwind, warm cache": evaluate,
-        "optimize north-sea": ("optimize", "north-sea", "--out", "{out}/run", "--json"),
+        "optimize north-sea": ("optimize", "north-sea", *_OUT),
     }
-    print_row("Command", "Released, s", "Now", "Ratio")
+    return _side_by_side(timed)
+
+
+def large_farm():
+    return _side_by_side({"optimize large-farm": ("optimize", "large-farm", *_OUT)})
+
+
+def _side_by_side(timed):
+    print_row("Command", "Released, s", "Now", "Ratio", "MB now", "Gains, %")
     results = {}
     with _trees() as trees, tempfile.TemporaryDirectory() as caches:
         for name, arguments in timed.items():
-            results[name] = before, now = [
-                _seconds(tree, f"{caches}/{side}-{arguments[0]}", *arguments)
-                for side, tree in enumerate(trees)
-            ]
-            print_row(name, before, now, before / now)
+            outputs, (before, now), peaks = zip(
+                *(
+                    _timed(tree, f"{caches}/{side}-{arguments[0]}", *arguments)
+                    for side, tree in enumerate(trees)
+                ),
+                strict=True,
+            )
+            gains = [100 * json.loads(text)["gain"] for text in outputs if "optimize" in arguments]
+            results[name] = {"seconds": [before, now], "peak_mb": peaks, "gains": gains}
+            print_row(name, before, now, before / now, peaks[1], *gains)
     return results
 
 
 if __name__ == "__main__":
-    run_parts("released", __doc__, [kernels, commands])
+    run_parts("released", __doc__, [kernels, commands, large_farm])

@@ -28,7 +28,7 @@ MODELS = {
     for name in ("park", "turbopark", "niayifar_2016", "super_gaussian")
 } | {"niayifar with blockage": Work(True, 20, blockage="self_similar")}
 TOPFARM_ITERATIONS = 300
-LARGE_TURBINES = [1000, 2000]
+LARGE_TURBINES = [1000, 2000, 5000]
 SCALING_CASES = 64
 SCALING_TURBINES = [10, 30, 100, 300, 1000, 2000]
 # Past these, one PyWake call takes minutes or all the memory.
@@ -143,11 +143,11 @@ def _plot_scaling(rows):
 
 
 def large_rose():
-    """The whole rose takes 15 times as long."""
-    print_row("Turbines", "Gradient on 24 × 23 cases, s", "MB", "Power of the turbines")
+    """The whole rose takes 45 times as long."""
+    print_row("Turbines", "Gradient on 8 × 23 cases, s", "MB", "Power of the turbines")
     runs, before = {}, None
     for turbines in LARGE_TURBINES:
-        work = Work(True, None, turbines, directions=slice(24))
+        work = Work(True, None, turbines, directions=slice(8))
         runs[turbines] = run = isolated(run_wakejax, work, seconds=0)
         del run["answer"]
         power = before and math.log(run["seconds"] / runs[before]["seconds"], turbines / before)
@@ -215,10 +215,6 @@ def commands():
     return results
 
 
-def large_farm():
-    return _timed_commands({"1,000 turbines": _optimize("large-farm", "large-farm")})
-
-
 def cluster():
     """Northwind among its 500 neighbours, and alone. Both layouts are then scored among them."""
     case = REFERENCE / "cases/northwind-cluster.yaml"
@@ -231,5 +227,5 @@ def cluster():
 
 if __name__ == "__main__":
     print(f"The farm and wind are {study().name}.")
-    parts = [kernel, models, floris, scaling, large_rose, sgd, commands, large_farm, cluster]
+    parts = [kernel, models, floris, scaling, large_rose, sgd, commands, cluster]
     run_parts("speed", __doc__, parts, needing_data=[cluster])

@@ -83,6 +83,7 @@ def test_gradient_by_everything_on_a_mixed_farm(name, float64):
     check(MODELS[name], inputs, build)
 
 
+@pytest.mark.long
 def test_gradient_over_a_rose_and_several_blocks(float64):
     x, y = jittered_grid(33, 450, np.random.default_rng(1))
 
