@@ -5,6 +5,7 @@ That release is taken from git, and runs in this environment. The two take turns
 
 import contextlib
 import io
+import itertools
 import json
 import math
 import os
@@ -111,28 +112,32 @@ def commands():
         "evaluate Northwind, warm cache": evaluate,
         "optimize north-sea": ("optimize", "north-sea", *_OUT),
     }
-    return _side_by_side(timed)
+    return _side_by_side(timed, rounds=2)
 
 
 def large_farm():
-    return _side_by_side({"optimize large-farm": ("optimize", "large-farm", *_OUT)})
+    return _side_by_side({"optimize large-farm": ("optimize", "large-farm", *_OUT)}, rounds=1)
 
 
-def _side_by_side(timed):
+def _side_by_side(timed, rounds):
+    """Each round has empty caches, and lets the other go first. The best time counts."""
+    runs = {name: ([], []) for name in timed}
+    with _trees() as trees:
+        for turn in range(rounds):
+            order = (1, 0) if turn % 2 else (0, 1)
+            with tempfile.TemporaryDirectory() as caches:
+                for (name, arguments), side in itertools.product(timed.items(), order):
+                    cache = f"{caches}/{side}-{arguments[0]}"
+                    runs[name][side].append(_timed(trees[side], cache, *arguments))
     print_row("Command", "Released, s", "Now", "Ratio", "MB now", "Gains, %")
     results = {}
-    with _trees() as trees, tempfile.TemporaryDirectory() as caches:
-        for name, arguments in timed.items():
-            outputs, (before, now), peaks = zip(
-                *(
-                    _timed(tree, f"{caches}/{side}-{arguments[0]}", *arguments)
-                    for side, tree in enumerate(trees)
-                ),
-                strict=True,
-            )
-            gains = [100 * json.loads(text)["gain"] for text in outputs if "optimize" in arguments]
-            results[name] = {"seconds": [before, now], "peak_mb": peaks, "gains": gains}
-            print_row(name, before, now, before / now, peaks[1], *gains)
+    for name, sides in runs.items():
+        best = (min(side, key=lambda run: run[1]) for side in sides)
+        outputs, (before, now), peaks = zip(*best, strict=True)
+        gains = [100 * json.loads(text)["gain"] for text in outputs if "optimize" in timed[name]]
+        seconds = [[run[1] for run in side] for side in sides]
+        results[name] = {"seconds": seconds, "peak_mb": peaks, "gains": gains}
+        print_row(name, before, now, before / now, peaks[1], *gains)
     return results
 
 

@@ -94,6 +94,7 @@ class LearnedFeatures(eqx.Module):
 class PairSurrogate(Surrogate):
     """The speed is u∞ (1 - Σ gate × sum), so a lone turbine sees the free wind."""
 
+    share_of_steps: ClassVar[float] = 0.5
     weights_format: ClassVar[int] = 2
     usual_recipe: ClassVar[Recipe] = Recipe(
         hidden=(24, 24), learning_rate=0.01, steps=20_000, batch=2048

@@ -77,7 +77,9 @@ class Optimizer(eqx.Module):
     """Whether the start is a valid answer, should nothing better be found."""
 
     @classmethod
-    def settings_for(cls, turbines: int, min_spacing: float) -> dict[str, Any]:
+    def settings_for(
+        cls, turbines: int, min_spacing: float, share_of_steps: float
+    ) -> dict[str, Any]:
         """Those that suit such a farm better than the defaults."""
         return {}
 

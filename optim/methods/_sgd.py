@@ -77,12 +77,13 @@ class SGD(Optimizer):
                 check_range(name, getattr(self, name), 1e-9)
 
     @classmethod
-    def settings_for(cls, turbines: int, min_spacing: float) -> dict[str, Any]:
+    def settings_for(
+        cls, turbines: int, min_spacing: float, share_of_steps: float
+    ) -> dict[str, Any]:
         """A large farm's estimates are noisy, and short steps gain as much in far fewer."""
-        if (share := device().share_of_an_estimate(turbines)) == 1:
-            return {}
-        steps, first = (default * math.sqrt(share) for default in (_STEPS, _FIRST * min_spacing))
-        return {"steps": round(steps), "first_step": first}
+        share = math.sqrt(device().share_of_an_estimate(turbines))
+        shorter = {"first_step": share * _FIRST * min_spacing} if share < 1 else {}
+        return {"steps": round(share * share_of_steps * _STEPS)} | shorter
 
     def is_brief(self, problem: Problem) -> bool:
         starts, turbines, _ = problem.starts.shape

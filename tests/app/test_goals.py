@@ -10,7 +10,8 @@ import pandas as pd
 import pytest
 
 import wakejax
-from tests.support import command
+from tests.support import command, load
+from wakejax.app.studies._goals import build_method
 
 EASTWARD = """
 import optim
@@ -67,3 +68,16 @@ def test_one_file_and_one_line(case_file, tmp_path):
     assert summary["final"]["objective_value"] == pytest.approx(layout.x.mean() - 5e5, abs=0.01)
     assert summary["gain_checks"]["held_out"] == summary["gain"] > 1
     assert "Easting, m" in (run / "report.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("settings", "steps"),
+    [
+        (["wake=surrogate"], 6000),
+        (["wake=fast_surrogate"], 3000),
+        (["wake=fast_surrogate", "optimize.steps=6000"], 6000),
+    ],
+)
+def test_a_learned_surrogate_takes_half_the_steps_unless_told(case_file, settings, steps):
+    case = load(case_file, "optimize=null", *settings)[0]
+    assert build_method(case, "sgd").steps == steps

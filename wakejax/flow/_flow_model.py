@@ -51,6 +51,8 @@ class FlowModel(eqx.Module):
     """Whether `solve` heeds yaw and power limits, and not only which turbines run."""
     batch_divisor: ClassVar[int] = 1
     """A model that holds more for each turbine takes smaller batches, to stay in a CPU's cache."""
+    share_of_steps: ClassVar[float] = 1.0
+    """Of an optimiser's usual number, for a model whose gradient is dear."""
     choices: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
     """For each field that is set by a name, the names and what they stand for."""
     inherent: ClassVar[Mapping[str, Inherent]] = {}

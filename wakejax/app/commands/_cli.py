@@ -1,5 +1,6 @@
 """The commands and their flags."""
 
+import atexit
 import dataclasses
 import gc
 import json
@@ -241,4 +242,5 @@ def example(
 def main() -> None:
     # Importing and tracing make millions of objects that stay, and Python would keep sifting them.
     gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     app()

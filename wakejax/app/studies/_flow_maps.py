@@ -5,6 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 import equinox as eqx
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array
@@ -65,7 +66,9 @@ def _solved(
     ti = np.average(np.broadcast_to(np.asarray(inflow.ti), hours.shape), weights=hours)
     winds = [np.array([speed, direction, ti]) for direction in directions]
     solve = partial(_speed_at, case.wake_model, case.farm, inflow)
-    return to_numpy([solve(layout, wind, places) for layout in layouts for wind in winds])
+    # One device is enough, and the program is then the same within a study and after it.
+    with jax.set_mesh(None):
+        return to_numpy([solve(layout, wind, places) for layout in layouts for wind in winds])
 
 
 def _sizes(case: Case) -> tuple[int, int]:

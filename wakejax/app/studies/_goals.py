@@ -63,5 +63,7 @@ def build_method(case: Case, name: str) -> Optimizer:
     method: type[Optimizer] = getattr(optim, METHODS[name])
     keys = {field.name for field in dataclasses.fields(method)} & set(Optimize.model_fields)
     with errors_at(f"{case.source}, key optimize"):
-        suited = method.settings_for(case.farm.size, case.min_spacing)
+        suited = method.settings_for(
+            case.farm.size, case.min_spacing, case.wake_model.share_of_steps
+        )
         return method(**suited | given(case.spec.optimize, *keys))
