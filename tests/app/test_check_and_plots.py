@@ -118,3 +118,12 @@ def test_files_in_a_list_that_is_set_are_taken_from_the_current_folder(case_file
     case = load_case(case_file, ["site.exclusions=[{points: wreck.csv, setback: 50 m}]"])
     wreck = np.array([[500_250.0, 5_720_350]]) - case.origin
     assert case.constraints.boundary.locate(wreck)[0] == pytest.approx([-50])
+
+
+def test_check_doubts_a_radius_and_names_a_default_spacing(case_file):
+    radius, default = "Is the diameter a radius?", "site.min_spacing sets another"
+    assert radius not in command("check", case_file).stdout
+    case_file.write_text(case_file.read_text().replace("  min_spacing: 2D\n", ""))
+    shown = command("check", case_file, "--set", "farm.turbine.diameter=55").stdout
+    assert radius in shown
+    assert default in shown

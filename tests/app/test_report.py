@@ -205,3 +205,17 @@ def test_numbers_in_sentences():
     assert per_cent_of(0.021, -0.0004, sign="+") == "-0.04 to +2.10 %"
     assert per_cent_of(0.02101, 0.02102) == "2.1 %"
     assert (money(950_000, 1_020_000), money(43_201.4)) == ("0.95 to 1.02 million", "43,201")
+
+
+def test_the_page_says_what_the_model_and_the_case_leave_out(scored):
+    case, summary, dataset, page = scored
+    ambient, no_losses = "this wake model adds none", "The case gives no availability"
+    assert ambient in page
+    assert no_losses not in page
+    assert "Turbulence, %" not in page
+
+    summary = summary | {"losses": {"own_wakes": 1.0, "calibrated": 0.5}}
+    page = render_report(case, summary, dataset.assign(mean_turbulence=dataset.aep * 0 + 0.09))
+    assert ambient not in page
+    assert no_losses in page
+    assert "Turbulence, %" in page

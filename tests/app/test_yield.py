@@ -91,7 +91,7 @@ def test_every_output_holds_the_same_table_and_it_adds_up(path, tmp_path):
     np.testing.assert_allclose(items.sum(), list(lost.values()))
     np.testing.assert_allclose(table.gross_aep_gwh - items.sum(axis=1), table.net_aep_gwh)
     np.testing.assert_allclose(table.share, summary["turbine_shares"])
-    rows = printed[printed.index("Gross energy") : printed.index("Capacity factor")]
+    rows = printed[printed.index("Gross energy") : printed.index("The capacity factor")]
     *terms, total = map(float, re.findall(r"(?m)^[^\d\n]+? (-?\d+\.\d\d)", rows))
     assert len(terms) == 8
     assert sum(terms) == pytest.approx(total)

@@ -36,6 +36,7 @@ from ._positions import warn_of_small_site as warn_of_small_site
 from ._rated import level_power_mw as level_power_mw
 from ._site import Lines as Lines
 from ._site import Site as Site
+from ._slips import BETZ_LIMIT as BETZ_LIMIT
 from ._slips import SPECIFIC_POWER as SPECIFIC_POWER
 from ._slips import is_coefficient as is_coefficient
 from ._slips import low_hub as low_hub

@@ -64,6 +64,6 @@ def _check_unit(measured: Measured) -> None:
         )
     if top < _FAR_TOO_LOW:
         raise InputError(
-            f"{file}: the power stays below {top * rating:.2g} MW, but {against}. If it is in MW "
-            "and not in kW, set `units: {power: MW}` beside `file:`."
+            f"{file}: the power stays below {top * rating:.2g} MW, but {against}. Its unit is "
+            "probably a larger one. Beside `file:`, set `units: {power: MW}` or `{power: kW}`."
         )

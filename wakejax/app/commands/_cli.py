@@ -231,12 +231,14 @@ def example(
         if name is None:
             typer.echo("All their data are synthetic.\n")
             for known, entry in EXAMPLES.items():
-                typer.echo(f"{known:12}{entry.description}\n{'':12}wakejax {entry.command(known)}")
+                command = entry.command(known, entry.out)
+                typer.echo(f"{known:12}{entry.description}\n{'':12}wakejax {command}")
         else:
             from wakejax.app import write_example
 
             path = write_example(name, folder or Path(name), overwrite)
-            typer.echo(f"Wrote {path} and its tables. Next: wakejax {EXAMPLES[name].command(path)}")
+            typer.echo(f"Wrote {path} and its tables. Next:\n\n  wakejax check {path.parent}")
+            typer.echo(f"  wakejax {EXAMPLES[name].command(path.parent, EXAMPLES[name].out)}")
 
 
 def main() -> None:

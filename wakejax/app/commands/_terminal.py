@@ -37,6 +37,8 @@ def print_figures(
     console.print(_table(figures))
     for heading, table in tables.items():
         console.print(Text(heading, "bold"), _table(table))
+        for remark in table.remarks:
+            console.print(remark, soft_wrap=True)
     if footer:
         console.print(footer, soft_wrap=True)
 

@@ -208,14 +208,15 @@ class Example(NamedTuple):
     tables: str
     """The name of the function that makes them."""
     shows: str = "optimize"
+    out: str = "run"
 
     def build(self) -> "Tables":
         from wakejax.app.examples import _tables  # noqa: PLC0415 (a list of examples needs no JAX)
 
         return getattr(_tables, self.tables)()
 
-    def command(self, case: Path | str) -> str:
-        return f"{self.shows} {case} --out run"
+    def command(self, case: Path | str, out: str = "run") -> str:
+        return f"{self.shows} {case} --out {out}"
 
 
 EXAMPLES = {
@@ -247,7 +248,11 @@ EXAMPLES = {
         "adequacy",
     ),
     "scada": Example(
-        "16 turbines with half a year of their own power records", _SCADA, "scada", "calibrate"
+        "16 turbines with half a year of their own power records",
+        _SCADA,
+        "scada",
+        "calibrate",
+        "calibrated",
     ),
 }
 

@@ -7,7 +7,8 @@ from wakejax.app.reports._figures import Summary, about_farm, other_models
 from wakejax.app.reports._page import Opening, Tile
 from wakejax.app.reports._result import Result
 from wakejax.app.reports._words import listed, money, per_cent_of, span
-from wakejax.app.studies import GOALS, is_fragile, relative_gain
+from wakejax.app.schema import BLOCKAGE, NEIGHBOUR_WAKES, OWN_WAKES
+from wakejax.app.studies import CALIBRATED_LOSS, GOALS, is_fragile, relative_gain
 from wakejax.wind import HOURS_A_YEAR
 
 
@@ -18,6 +19,7 @@ class _Wording(NamedTuple):
     """Of the goal's value, which is higher for the better layout."""
 
 
+_UNSTATED_LOSSES = {OWN_WAKES, NEIGHBOUR_WAKES, BLOCKAGE, CALIBRATED_LOSS}
 _GOALS = {
     "aep": _Wording("net AEP", lambda before, after: f"{before:,.1f} to {after:,.1f} GWh"),
     "revenue": _Wording("expected revenue", money),
@@ -119,10 +121,10 @@ def _basis(result: Result) -> str:
     if "kernel_gain" in result.summary:
         gain = per_cent_of(result.summary["kernel_gain"], sign="+")
         sentences.append(f"The gain is {gain} when {score['kernel']['wake']} scores both layouts.")
-    if result.case.losses is None and score["net_aep_gwh"] == score["aep_gwh"]:
+    if not score["losses"].keys() - _UNSTATED_LOSSES:
         sentences.append(
-            "The case gives no availability, electrical or curtailment losses, so net is gross "
-            "less wakes."
+            "The case gives no availability, electrical or curtailment losses, so a real farm "
+            "would sell less than this net AEP."
         )
     if "exceedance" not in score:
         sentences.append("It has no P90, as the case gives no uncertainty.")
@@ -158,7 +160,7 @@ def _tiles(result: Result) -> list[Tile]:
         else:
             add(label, lambda each: read(each) / 1e6, ",.1f", " M", note)
 
-    add("Net AEP", lambda s: s["net_aep_gwh"], ",.1f", " GWh", "A year's energy after all losses.")
+    add("Net AEP", lambda s: s["net_aep_gwh"], ",.1f", " GWh", "After the case's losses.")
     if "exceedance" in score:
         note = "Exceeded with a probability of 90 %."
         add("P90, one year", lambda s: s["exceedance"]["one_year"]["p90"], ",.1f", " GWh", note)

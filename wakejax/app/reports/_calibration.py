@@ -21,14 +21,17 @@ CALIBRATION_FILES = ["case.yaml", *RECORD_FILES]
 _PARTS = {"fitted": "fitted", "held_out": "left out"}
 _SET_ASIDE = ("stopped", "curtailed", "frozen", "impossible")
 _REASONS = {
-    "unresolved": "Kept, as the data cannot tell",
-    "no_evidence": "Kept, for want of evidence",
-    "too_slow": "Too slow to fit unasked",
+    "unresolved": "Not fitted, as the data cannot settle them",
+    "no_evidence": "Not fitted, as the data ask for no change",
+    "too_slow": "Not fitted, as that is slow, unless calibrate.fit names them",
 }
 _MOST_NAMED_TICKS = 16
 _TERMS = {
     "Bias in energy*": "Modelled over measured energy, less one.",
     "error, share*": "The root mean square error of one record.",
+    "k": "How fast a wake widens, and so recovers.",
+    "k_ti": "How much faster it widens for each unit of turbulence intensity.",
+    "epsilon": "The wake's width at the rotor.",
     "speed_scale": "A factor on the series' wind speed.",
     "speed_offset": "Added to the series' wind speed, in m/s.",
     "direction_offset": "Added to the series' direction, in degrees.",
@@ -84,11 +87,11 @@ def write_calibration(folder: Path, case: Case, summary: Summary, dataset: xr.Da
 
 def _report(summary: Summary, dataset: xr.Dataset) -> str:
     text = (
-        "Standard errors measure chance, and not a wrong model. Parameters with no note are "
-        "constants of the wake model."
+        "A standard error says how far chance in the records could move a value. It does not cover "
+        "a model that is wrong. Parameters with no note are constants of the wake model."
     )
     figures = calibration_figures(summary)
-    fit = Section("The fit", [text, *figures.remarks], table=Table(figures, _TERMS))
+    fit = Section("The fit", [text], table=Table(figures, _TERMS))
     return render_page(_opening(summary), [fit, *_comparisons(dataset)], dataset.attrs)
 
 
@@ -101,10 +104,10 @@ def _opening(summary: Summary) -> Opening:
     unseen = f"On {days['held_out']:,} days that the fit never saw"
     answer = (
         f"{unseen}, calibration takes the bias in energy from {before['bias']} to {after['bias']}, "
-        f"and the error of a record from {before['rmse']} to {after['rmse']} of capacity."
+        f"and the RMS error in power from {before['rmse']} to {after['rmse']} of capacity."
         if summary["improved"]
         else f"{unseen}, it was no better, so the case keeps its values: its bias in energy is "
-        f"{after['bias']}, and the error of a record is {after['rmse']} of capacity."
+        f"{after['bias']}, and the RMS error in power is {after['rmse']} of capacity."
     )
     basis = (
         f"The model was fitted to the measured power of {days['fitted']:,} other days. The scores "
@@ -160,7 +163,7 @@ def _compared(title: str, text: str, sums: pd.DataFrame, across: dict[str, Any])
     sums = sums[sums.records > 0]
     means, at, named = sums.div(sums.records, axis=0), sums.index, {}
     if not pd.api.types.is_numeric_dtype(at):
-        at, step = np.arange(len(at)), 1 + len(at) // _MOST_NAMED_TICKS
+        at, step = np.arange(len(at)), -(-len(at) // _MOST_NAMED_TICKS)
         across = across | {"tickvals": at[::step], "ticktext": [*means.index[::step]]}
         # Left to choose, plotly can turn the labels to and fro on a narrow screen.
         across |= {"zeroline": False, "tickangle": -45}

@@ -30,8 +30,9 @@ def energy_section(result: Result) -> Iterator[Section]:
     score = result.final_score
     gross, net = score["gross_aep_gwh"], score["net_aep_gwh"]
     text = (
-        f"The gross AEP{result.of_final} is {gross:,.1f} GWh, and {net:,.1f} GWh are left to sell. "
-        "Each loss applies to what those above it leave, and the table gives it as a share of that."
+        f"The gross AEP{result.of_final} is {gross:,.1f} GWh, and {net:,.1f} GWh are left after "
+        "the losses below. Each loss applies to what those above it leave, and the table gives it "
+        "as a share of that."
     )
     charts = [_waterfall(score), *_years(result)]
     yield Section("From gross to net", [text], charts, Table(gross_to_net(score), TERMS))
@@ -93,13 +94,15 @@ def turbine_section(result: Result) -> Iterator[Section]:
         "Wake loss, %": (wake_loss(final), "z.2f"),
         "Capacity factor, %": (100 * table.capacity_factor, ".2f"),
     }
-    if "mean_turbulence" in final:
+    if result.has_added_turbulence:
         columns["Turbulence, %"] = (100 * final.mean_turbulence, ".2f")
     columns |= {"East, m": (final.x, "z,.0f"), "North, m": (final.y, "z,.0f")}
     cells = [[format(v, form) for v in np.asarray(values)] for values, form in columns.values()]
     listed = [[*row] for row in zip(map(str, final.turbine.values), *cells, strict=True)]
+    shown = Table(Figures(["Turbine", *columns], listed), sortable=True)
     text = f"A row for each turbine{result.of_final}. Click a heading to sort by it."
+    if shown.is_long:
+        text += f" Scroll within the table for all {len(listed):,}."
     if crs := result.dataset.attrs.get("crs"):
         text += f" Positions are in {crs}."
-    figures = Figures(["Turbine", *columns], listed)
-    yield Section("Turbines", [text], table=Table(figures, sortable=True))
+    yield Section("Turbines", [text], table=shown)

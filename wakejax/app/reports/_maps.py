@@ -44,7 +44,7 @@ def site_section(result: Result) -> Iterator[Section]:
         "Wake loss": (wake_loss(dataset), "%", REDS),
         "Net AEP": (dataset.net_aep, "GWh", BLUES),
     }
-    if "mean_turbulence" in dataset:
+    if result.has_added_turbulence:
         colourings["Turbulence"] = (100 * dataset.mean_turbulence, "%", _PURPLES)
     charts, frame = [], map_axes(dataset)
     for index, (name, layout) in enumerate(result.layouts.items()):
@@ -63,8 +63,12 @@ def site_section(result: Result) -> Iterator[Section]:
         "Point at a turbine for its figures, and drag to zoom. Its wake loss is the share of its "
         "gross energy that wakes take."
     ]
-    if "mean_turbulence" in dataset:
-        text.append("Its turbulence is the mean intensity over the year, with what wakes add.")
+    text.append(
+        "Its turbulence is the mean intensity over the year, with what wakes add."
+        if result.has_added_turbulence
+        else "Its turbulence is the ambient one, as this wake model adds none here. Real wakes "
+        "do, and most at close spacing: site.turbulence_class screens a layout for that."
+    )
     if result.is_optimised:
         text.append("Both maps have one colour scale.")
     yield Section("The site", [" ".join(text)], charts, choice=Choice("Colour by", [*colourings]))

@@ -15,6 +15,8 @@ import jinja2
 from wakejax.app.reports._charts import Chart, as_json
 from wakejax.app.reports._figures import Figures
 
+_MOST_ROWS = 30
+
 
 class Tile(NamedTuple):
     """A headline figure."""
@@ -30,6 +32,11 @@ class Table(NamedTuple):
     notes: Mapping[str, str] = {}
     """By a pattern of a row's label, like `Bias*`. The longest that fits gives the note."""
     sortable: bool = False
+
+    @property
+    def is_long(self) -> bool:
+        """Whether it scrolls within the page."""
+        return self.sortable and len(self.figures.rows) > _MOST_ROWS
 
     def note_on(self, label: str) -> str:
         fitting = [key for key in self.notes if fnmatchcase(label.strip(), key)]

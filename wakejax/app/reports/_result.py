@@ -56,6 +56,12 @@ class Result:
     def energy_gain(self) -> float:
         return relative_gain(*(score["net_aep_gwh"] for score in self.scores.values()))
 
+    @property
+    def has_added_turbulence(self) -> bool:
+        climate = self.case.climate
+        ambient = np.average(climate.inflow.flat().ti, weights=np.ravel(climate.hours))
+        return bool(np.any(self.dataset.get("mean_turbulence", 0) > 1.001 * ambient))
+
     @functools.cached_property
     def years(self) -> dict[str, np.ndarray]:
         """Each layout's net energy in each whole year, if the wind is a series of several."""

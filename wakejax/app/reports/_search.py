@@ -26,7 +26,7 @@ from wakejax.app.reports._words import per_cent_of
 from wakejax.app.studies import GOALS, relative_gain
 from wakejax.plot import AFTER, BEFORE, LOSS, estimated_gain
 
-_OTHER_WINDS = {"turned": "Wind turned by ±5°", "refined": "Rose refined to 1°"}
+_OTHER_WINDS = {"turned": "Wind turned by ±5°, mean", "refined": "Rose refined to 1°"}
 _MOST_STARTS, _MOST_TICKS = 100, 12
 
 
@@ -87,7 +87,8 @@ def search_section(result: Result) -> Iterator[Section]:
         f"the run took {summary['seconds']:,.0f} s. The result is a gain of {exactly}, scored on "
         f"all of the wind. The progress line ended at {ended}, as it is a quick estimate on a "
         "small sample of wind cases. That sample stays the same throughout, so that layouts "
-        "can be compared, and its chance error therefore never averages out."
+        "can be compared, and its chance error therefore never averages out. For that "
+        "reason the result is the last layout, and not the one at a peak of the line."
     )
     if result.case.spec.optimize.start == "random" or not summary["initial"]["feasible"]:
         text += " It also counts from the search's own start, which is not the initial layout."

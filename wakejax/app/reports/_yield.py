@@ -8,6 +8,7 @@ import xarray as xr
 
 from wakejax.app.cases import Case
 from wakejax.app.reports._figures import Figures, Summary
+from wakejax.app.reports._words import span
 from wakejax.app.schema import NEIGHBOUR_WAKES
 from wakejax.io import inert
 from wakejax.wind import HOURS_A_YEAR
@@ -40,12 +41,12 @@ def gross_to_net(evaluation: Summary) -> Figures:
             [f"   {loss_label(name)}", f"{ends[1] - ends[0]:z,.2f}", _share(losses[name], before)]
         )
     shares = 100 * np.array(evaluation["turbine_shares"])
-    rows += [
-        ["Net energy", f"{printed[-1]:,.2f}", _share(gross - left[-1], gross)],
-        ["Capacity factor", f"{100 * evaluation['capacity_factor']:.2f} %", ""],
-        ["A turbine's share", f"{shares.min():.2f} to {shares.max():.2f} %", ""],
-    ]
-    return Figures(["", "GWh a year", "Loss"], rows)
+    rows.append(["Net energy", f"{printed[-1]:,.2f}", _share(gross - left[-1], gross)])
+    remark = (
+        f"The capacity factor is {100 * evaluation['capacity_factor']:.2f} %. A turbine makes "
+        f"{span(shares, '.2f')} % of the net energy."
+    )
+    return Figures(["", "GWh a year", "Loss"], rows, (remark,))
 
 
 def loss_label(name: str) -> str:

@@ -26,7 +26,9 @@ from wakejax.app.studies import about, clearances, feasibility, rules_broken, wi
 from wakejax.base import InputError
 from wakejax.economics import Contract, Costs, Market
 from wakejax.io import keeping_ledger
-from wakejax.plant import Cables
+from wakejax.plant import BETZ_LIMIT, Cables, wind_power_mw
+
+_PARTIAL_LOAD = 8.0  # m/s
 
 
 def check(
@@ -98,6 +100,12 @@ def _farm(case: Case) -> list[str]:
             f"rotor {sheet.diameter:g} m, hub {sheet.hub_height:g} m, "
             f"in air of {sheet.air_density:g} kg/m³"
         )
+        in_wind = wind_power_mw(sheet.diameter, _PARTIAL_LOAD, sheet.air_density)
+        if (share := float(turbine.power_mw(_PARTIAL_LOAD)) / in_wind) > BETZ_LIMIT:
+            facts.append(
+                f"its curve takes {100 * share:.0f} % of the wind's power, which no rotor can. "
+                "Is the diameter a radius?"
+            )
     if (heights := case.positions.hub_height) is not None:
         facts.append(f"hubs from the layout, at {heights.min():g} to {heights.max():g} m")
     if case.is_fixed.any():
@@ -121,6 +129,8 @@ def _site(case: Case) -> list[str]:
         facts.append(f"water deeper than {site.max_depth:g} m is excluded")
     least = "" if kept["least_spacing_m"] is None else f", has {kept['least_spacing_m']:,.1f} m"
     facts.append(f"spacing needs {case.min_spacing:,g} m{least}")
+    if "min_spacing" not in site.model_fields_set:
+        facts.append("that is the default of two rotor diameters; site.min_spacing sets another")
     spacing, outside = clearances(case)
     if (crowded := spacing < case.min_spacing - TOLERANCE).any():
         facts.append(f"too close to another: {_named(case, crowded)}")

@@ -58,6 +58,6 @@ class Run(Evaluation):
 
     def _repr_html_(self) -> str:
         tables = self.tables()
-        notes = [footnote(tables[""]), *(f"Warning: {text}" for text in self.warnings)]
+        notes = [*map(footnote, tables.values()), *(f"Warning: {text}" for text in self.warnings)]
         rows = {title: [table.headings, *table.rows] for title, table in tables.items()}
         return as_card(self.case.name, rows, getattr(self.case, "layout", None), notes=notes)

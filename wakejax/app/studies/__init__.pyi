@@ -16,6 +16,7 @@ from ._goals import GOALS as GOALS
 from ._goals import goal_name as goal_name
 from ._goals import relative_gain as relative_gain
 from ._jobs import job_for as job_for
+from ._measured import CALIBRATED_LOSS as CALIBRATED_LOSS
 from ._optimization import Optimization as Optimization
 from ._robustness import is_fragile as is_fragile
 from ._scheduling import schedule as schedule
