@@ -12,7 +12,6 @@ from ._field import Field as Field
 from ._field import is_even as is_even
 from ._numerics import at_least as at_least
 from ._numerics import at_most as at_most
-from ._numerics import bell as bell
 from ._numerics import computed_once as computed_once
 from ._numerics import exp as exp
 from ._numerics import exp2 as exp2

@@ -170,20 +170,6 @@ def gaussian(z_squared: Array) -> Array:
     return exp2(z_squared * (-0.5 / math.log(2)))
 
 
-@functools.partial(jax.custom_jvp, nondiff_argnums=(0,))
-def bell(height: Callable[[Array], Array], x: Array, z_squared: Array) -> Array:
-    """height(x) exp(-z² / 2). Its two slopes are stored, as an adjoint reads each several times."""
-    return height(x) * gaussian(z_squared)
-
-
-@bell.defjvp
-def _bell_jvp(height: Callable, primals: tuple, slopes: tuple) -> tuple[Array, Array]:
-    (x, z_squared), (d_x, d_z_squared) = primals, slopes
-    falloff, on_axis = gaussian(z_squared), jax.jvp(height, (x,), (jnp.ones_like(x),))
-    value, slope = (computed_once(falloff * each) for each in on_axis)
-    return value, slope * d_x - 0.5 * value * d_z_squared
-
-
 @jax.custom_jvp
 def segment_share(chord: Array) -> Array:
     """The share of the unit disc that lies beyond the line x = `chord`."""

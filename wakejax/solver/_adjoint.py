@@ -65,6 +65,8 @@ def _forward(physics: WakePhysics, rotors: Rotors) -> tuple[Wakes, _Saved]:
     return wakes, (physics, rotors, wakes, owners)
 
 
+# JAX asks for it twice under `platform_dependent`, and this keeps the first trace.
+@partial(jax.jit, inline=True)
 def _backward(saved: _Saved, d_wakes: Wakes) -> tuple[WakePhysics, Rotors]:
     physics, rotors, wakes, owners = saved
     turbines, through_turbines = eqx.filter_vjp(WakePhysics.in_wakes, physics, rotors, wakes)

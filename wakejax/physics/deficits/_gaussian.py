@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from jaxtyping import Array
 
-from wakejax.base import at_most, bell
+from wakejax.base import at_most, gaussian
 from wakejax.physics import (
     INDUCTIONS,
     Offset,
@@ -38,7 +38,7 @@ class RoundGaussian(Deficit):
     def __call__(self, source: Source, offset: Offset) -> Array:
         precision = 1 / self.sigma(source, offset.downwind) ** 2
         loading = self.loading(source, offset.downwind, precision)
-        return bell(self.depth, loading, offset.radial_squared * precision)
+        return self.depth(loading) * gaussian(offset.radial_squared * precision)
 
     def on_axis(self, source: Source, downwind: Array) -> Array:
         return self.depth(self.loading(source, downwind, 1 / self.sigma(source, downwind) ** 2))
