@@ -14,7 +14,7 @@ _PLAINLY_NAMED = ("deficit", "turbulence", "blockage", "rotor", "curl")
 
 def with_settings(model: FlowModel, name: str, settings: Mapping[str, Any]) -> FlowModel:
     """`name` is that of the preset, for messages."""
-    fields = {field.name: getattr(model, field.name) for field in dataclasses.fields(model)}
+    fields = _fields(model)
     settings = _without_inherent(model, name, settings)
     if settings and not fields:
         raise InputError(f"The wake model '{name}' has no settings. Remove '{min(settings)}'.")
@@ -43,7 +43,7 @@ def with_settings(model: FlowModel, name: str, settings: Mapping[str, Any]) -> F
 
 def settable_constants(model: FlowModel) -> dict[str, tuple[str, str]]:
     """The role and the own name of each constant, under the shortest name that sets it."""
-    fields = {field.name: getattr(model, field.name) for field in dataclasses.fields(model)}
+    fields = _fields(model)
     found: dict[str, tuple[str, str]] = {}
     for role, part in _parts(fields).items():
         for setting in part.ranges():
@@ -75,6 +75,10 @@ def _chosen(model: FlowModel, name: str, key: str, value: Any) -> Any:
     if choice not in choices:
         raise InputError(f"There is no {key} '{choice}'. {suggest(choice, choices)}")
     return choices[choice]
+
+
+def _fields(model: FlowModel) -> dict[str, Any]:
+    return {field.name: getattr(model, field.name) for field in dataclasses.fields(model)}
 
 
 def _parts(fields: Mapping[str, Any]) -> dict[str, Part]:
@@ -121,7 +125,7 @@ def known_settings(models: Iterable[FlowModel]) -> dict[str, list[str] | type]:
         known[key] = list(dict.fromkeys([*known.get(key, []), *names]))
 
     for model in models:
-        fields = {field.name: getattr(model, field.name) for field in dataclasses.fields(model)}
+        fields = _fields(model)
         known |= {key: bool for key, value in fields.items() if isinstance(value, bool)}
         parts = list(_parts(fields).items())
         for role, choices in model.choices.items():

@@ -90,8 +90,7 @@ def _report(summary: Summary, dataset: xr.Dataset) -> str:
         "A standard error says how far chance in the records could move a value. It does not cover "
         "a model that is wrong. Parameters with no note are constants of the wake model."
     )
-    figures = calibration_figures(summary)
-    fit = Section("The fit", [text], table=Table(figures, _TERMS))
+    fit = Section("The fit", [text], table=Table(calibration_figures(summary), _TERMS))
     return render_page(_opening(summary), [fit, *_comparisons(dataset)], dataset.attrs)
 
 

@@ -56,7 +56,7 @@ class Result:
     def energy_gain(self) -> float:
         return relative_gain(*(score["net_aep_gwh"] for score in self.scores.values()))
 
-    @property
+    @functools.cached_property
     def has_added_turbulence(self) -> bool:
         climate = self.case.climate
         ambient = np.average(climate.inflow.flat().ti, weights=np.ravel(climate.hours))
